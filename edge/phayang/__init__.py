@@ -1,0 +1,1 @@
+"""Thai speech recognition that runs offline on a Raspberry Pi."""

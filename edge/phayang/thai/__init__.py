@@ -1,0 +1,1 @@
+"""Thai text: normalising, pronunciation, number words and the syllable inventory."""

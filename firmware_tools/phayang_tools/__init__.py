@@ -1,0 +1,1 @@
+"""Workstation tools: corpora, training, export and evaluation."""
