@@ -1,0 +1,1 @@
+"""Command files, and the search graphs that they compile to."""
