@@ -1,0 +1,5 @@
+import sys
+
+from phayang.cli import main
+
+sys.exit(main())

@@ -1,0 +1,16 @@
+"""The `phayang` command."""
+
+import os
+from collections.abc import Sequence
+
+from phayang.cli.frame import Program
+
+VERBS = {
+    "transcribe": "Recognise commands or dictation in audio files.",
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # Nothing here gains from BLAS threads, which spin on every core once numpy is imported.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return Program("phayang", "Thai speech recognition that runs offline.", __name__, VERBS).main(argv)

@@ -1,0 +1,27 @@
+"""The `phayang-tools` command."""
+
+from collections.abc import Sequence
+
+from phayang.cli.frame import FAILURE, Program
+from phayang.cli.output import report
+
+VERBS = {
+    "evaluate": "Measure a model on a corpus folder.",
+}
+
+EXTRA_OF_MODULE = {
+    **dict.fromkeys(["jiwer", "numba", "scipy", "tqdm"], "tools"),
+    **dict.fromkeys(["huggingface_hub", "safetensors", "torch"], "neural"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return Program("phayang-tools", "Train, measure and deploy phayang.", __name__, VERBS).main(argv)
+    except ModuleNotFoundError as error:
+        module = (error.name or "").partition(".")[0]
+        if module not in EXTRA_OF_MODULE:
+            raise
+        extra = EXTRA_OF_MODULE[module]
+        report(f"This needs {module}, which the `{extra}` extra brings. Install it: pip install 'phayang[{extra}]'")
+        return FAILURE
