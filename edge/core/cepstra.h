@@ -10,8 +10,6 @@
 
 typedef struct {
     int16_t recent[2 * PHY_CEPSTRA_DELAY + 1][PHY_CEPSTRA]; /* oldest first */
-    int32_t mean_q8[PHY_CEPSTRA];
-    int32_t mean_weight;
     int32_t peak;    /* the loudest c0 lately */
     int32_t pending; /* frames taken and not yet given out */
     int32_t ahead;   /* frames, real or repeated, held beyond the centre */

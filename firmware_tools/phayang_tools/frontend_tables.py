@@ -1,0 +1,51 @@
+"""Prints edge/core/frontend_tables.h: `python -m phayang_tools.frontend_tables`."""
+
+import textwrap
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+RATE, WINDOW, BANDS, CEPSTRA = 16000, 400, 80, 13
+SPECTRUM_FRACTION_BITS = 16  # of the mel sums in frontend.c, for samples counted in steps of 1
+
+
+def mel_edges_hz() -> NDArray[np.float64]:
+    """Slaney's scale: linear up to 1 kHz, which is mel 15, and logarithmic above."""
+    log_step = np.log(6.4) / 27
+    mels = np.linspace(0, 15 + np.log(RATE / 2 / 1000) / log_step, BANDS + 2)
+    return np.where(mels < 15, mels * 200 / 3, 1000 * np.exp((mels - 15) * log_step))
+
+
+def _table(comment: str, declaration: str, values: ArrayLike) -> str:
+    numbers = ", ".join(str(int(value)) for value in np.rint(values).ravel())
+    body = textwrap.fill(numbers, 116, initial_indent="    ", subsequent_indent="    ")
+    return f"/* {comment} */\nstatic const {declaration}[{np.size(values)}] = {{\n{body}\n}};\n"
+
+
+def header() -> str:
+    edges = mel_edges_hz()
+    angles = 2 * np.pi * np.arange(WINDOW) / WINDOW
+    position = np.interp(np.arange(WINDOW // 2) * RATE / WINDOW, edges, np.arange(BANDS + 2))
+    gain = np.log10(2 / (edges[2:] - edges[:-2])) - (30 + SPECTRUM_FRACTION_BITS) * np.log10(2)
+    orders = np.arange(CEPSTRA)[:, None]
+    dct = np.cos(np.pi * orders * (np.arange(BANDS) + 0.5) / BANDS) * (1 + orders / 2) / BANDS
+    tables = [
+        _table("The periodic Hann window.", "uint16_t HANN_Q15", 16384 * (1 - np.cos(angles))),
+        _table("cos(2 pi i / 400).", "int32_t COSINE_Q30", 2**30 * np.cos(angles)),
+        _table("sin(2 pi i / 400).", "int32_t SINE_Q30", 2**30 * np.sin(angles)),
+        _table(
+            "The first FFT bin at or above each edge of the mel bands.",
+            "uint8_t EDGE_BIN",
+            np.searchsorted(position, np.arange(BANDS + 2)),
+        ),
+        _table("How far each bin is from the edge below to the edge above.", "uint16_t RISE_Q12", position % 1 * 4096),
+        _table("log10 of each band's area correction and of the fixed-point scale.", "int16_t GAIN_Q10", gain * 1024),
+        _table("log10(1 + i / 32).", "uint16_t LOG10_Q16", 65536 * np.log10(1 + np.arange(33) / 32)),
+        _table("The DCT, a row a cepstrum, liftered so that all have a like range.", "int16_t DCT_Q15", dct * 32768),
+    ]
+    opening = "/* Written by `python -m phayang_tools.frontend_tables`. Do not edit. */\n#include <stdint.h>\n"
+    return "\n".join([opening, *tables])
+
+
+if __name__ == "__main__":
+    print(header(), end="")
