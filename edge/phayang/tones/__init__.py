@@ -1,0 +1,1 @@
+"""Tones: pitch, the classifier, and what uses them."""
