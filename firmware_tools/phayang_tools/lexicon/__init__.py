@@ -1,0 +1,1 @@
+"""Compiling the Thai lexicon from public dictionaries and text."""
