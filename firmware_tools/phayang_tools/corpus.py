@@ -13,7 +13,7 @@ from phayang.textfile import read_text
 from phayang_tools.features import Pcm
 
 MANIFEST = "manifest.tsv"
-_HELD_OUT_ONE_IN = 5
+_HELD_OUT_ONE_IN = 7
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ def read_corpora(folders: Iterable[Path]) -> list[Clip]:
 
 
 def is_held_out(clip: Clip) -> bool:
-    """One speaker in five, by name. The networks never learn from them, so settings can be fitted on them."""
+    """One speaker in seven, by name. The networks never learn from them, so settings can be fitted on them."""
     return zlib.crc32(clip.speaker.encode()) % _HELD_OUT_ONE_IN == 0
 
 
