@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from tqdm import tqdm
 
 from phayang_tools.features import HOP, Pcm, log_mel, to_pcm
+from phayang_tools.neural.cpu import fast_precision
 from phayang_tools.neural.network import POSITION_PERIOD, build_layers, network_input
 from phayang_tools.neural.whisper import encoder_shape, load_encoder
 
@@ -48,7 +49,7 @@ def encode(sounds: Sequence[Pcm], path: Path) -> NDArray[np.float16]:
         layers = build_layers(encoder_shape(WIDTH, DEPTH, POSITION_PERIOD, POSITION_PERIOD)).eval()
         load_encoder(ENCODER, layers, DEPTH)
         stream = np.concatenate([*map(_levelled, sounds), np.zeros(ROW, np.int16)])
-        with torch.autocast("cpu", half_precision(), half_precision() != torch.float32):
+        with fast_precision():
             for start, end in tqdm(list(_windows(offsets)), "teacher listens", disable=None):
                 if rows[end - 1].any():
                     continue
@@ -63,8 +64,3 @@ def encode(sounds: Sequence[Pcm], path: Path) -> NDArray[np.float16]:
         unfinished.replace(path)
     encoded: NDArray[np.float16] = np.load(path, mmap_mode="r")
     return encoded
-
-
-def half_precision() -> torch.dtype:
-    """bfloat16 where the CPU computes in it; elsewhere it would be slower than floats."""
-    return torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32

@@ -69,12 +69,12 @@ class Attention(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         batch, frames, width = x.shape
         parts = self.query_key_value(self.norm(x)).view(batch, frames, 3, -1, HEAD_WIDTH)
-        query, key, value = parts.permute(2, 0, 3, 1, 4)
-        band = None
-        if min(self.back, self.ahead) < frames - 1:
-            band = torch.ones(frames, frames, dtype=torch.bool).tril(self.ahead).triu(-self.back)
-        mixed = functional.scaled_dot_product_attention(query, key, value, band)
-        change: Tensor = self.out(mixed.transpose(1, 2).reshape(batch, frames, width))
+        query, key, value = parts.permute(2, 0, 3, 1, 4).flatten(1, 2)
+        # Plain products: PyTorch's fused attention takes twice as long on a CPU.
+        outside = ~torch.ones(frames, frames, dtype=torch.bool).tril(self.ahead).triu(-self.back)
+        band = torch.zeros(frames, frames, dtype=query.dtype).masked_fill(outside, -1e9)
+        mixed = (torch.bmm(query * HEAD_WIDTH**-0.5, key.transpose(1, 2)).add_(band)).softmax(2) @ value
+        change: Tensor = self.out(mixed.view(batch, -1, frames, HEAD_WIDTH).transpose(1, 2).flatten(2))
         return x + change
 
 
