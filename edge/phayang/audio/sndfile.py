@@ -1,8 +1,9 @@
 """FLAC, Ogg, Opus, MP3 and compressed WAV, through libsndfile."""
 
 import os
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 from numpy.typing import NDArray
@@ -31,18 +32,43 @@ class _ForwardOnly(soundfile.SoundFile):  # type: ignore[misc]
 @contextmanager
 def open_sndfile(descriptor: int) -> Iterator[Source]:
     os.lseek(descriptor, 0, os.SEEK_SET)
-    try:
-        sound = _ForwardOnly(os.dup(descriptor))  # it closes what it is given, even when opening fails
-    except soundfile.SoundFileError as error:
-        raise UnknownFormatError from error
-    with sound:
+    with ExitStack() as resources:
+        sound = resources.enter_context(_open(descriptor))
         if sound.format == "OGG" and not _ends_with_whole_page(descriptor):
             raise DamagedError
-        is_length_exact = _has_frame_count(descriptor) if sound.format == "MP3" else sound.frames < _UNKNOWN_LENGTH
-        yield Source(sound.samplerate, sound.channels, _blocks(sound, sound.frames if is_length_exact else 0))
+        if sound.format == "MP3" and not _has_frame_count(descriptor):
+            # In a file libsndfile would guess the length from the first frame, and stop there. In a pipe it reads on.
+            pipe = resources.enter_context(_piped(descriptor, _first_mp3_frame(descriptor)))
+            sound = resources.enter_context(_open(pipe))
+        yield Source(sound.samplerate, sound.channels, _blocks(sound))
 
 
-def _blocks(sound: _ForwardOnly, promised_frames: int) -> Iterator[NDArray[Any]]:
+def _open(descriptor: int) -> _ForwardOnly:
+    try:
+        return _ForwardOnly(os.dup(descriptor))  # it closes what it is given, even when opening fails
+    except soundfile.SoundFileError as error:
+        raise UnknownFormatError from error
+
+
+@contextmanager
+def _piped(descriptor: int, offset: int) -> Iterator[int]:
+    def copy(position: int) -> None:
+        with suppress(OSError), open(write_end, "wb") as pipe:
+            while data := os.pread(descriptor, 1 << 16, position):
+                position += pipe.write(data)
+
+    read_end, write_end = os.pipe()
+    thread = threading.Thread(target=copy, args=[offset], daemon=True)
+    thread.start()
+    try:
+        yield read_end
+    finally:
+        os.close(read_end)
+        thread.join()
+
+
+def _blocks(sound: _ForwardOnly) -> Iterator[NDArray[Any]]:
+    promised_frames = sound.frames if sound.frames < _UNKNOWN_LENGTH else 0
     step = min(block_frames(sound.samplerate, sound.channels), sound.frames)
     dtype = "int16" if sound.subtype == "PCM_16" else "float32"
     try:
@@ -69,9 +95,12 @@ def _ends_with_whole_page(descriptor: int) -> bool:
     return False
 
 
-def _has_frame_count(descriptor: int) -> bool:
-    """Without a Xing or Info header, an MP3's length is only a guess."""
+def _first_mp3_frame(descriptor: int) -> int:
+    """The offset past an ID3 tag, whose size is written seven bits a byte."""
     tag = os.pread(descriptor, 10, 0)
-    start = 10 + sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1])) if tag.startswith(b"ID3") else 0
-    first_frame = os.pread(descriptor, 48, start)
-    return b"Xing" in first_frame or b"Info" in first_frame
+    return 10 + sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1])) if tag.startswith(b"ID3") else 0
+
+
+def _has_frame_count(descriptor: int) -> bool:
+    frame = os.pread(descriptor, 48, _first_mp3_frame(descriptor))
+    return b"Xing" in frame or b"Info" in frame

@@ -7,6 +7,7 @@ from phayang.cli.output import report
 
 VERBS = {
     "evaluate": "Measure a model on a corpus folder.",
+    "bench": "Measure every figure of the project, beside its target.",
     "export": "Quantise a trained model into a model folder.",
 }
 

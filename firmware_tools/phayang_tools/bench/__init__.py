@@ -1,0 +1,8 @@
+"""`make bench`. A suite is a module named here, with `run(bench: Bench) -> Iterator[Table]`."""
+
+SUITES = (
+    "commands",
+    "noise",
+    "words",
+    "speed",
+)

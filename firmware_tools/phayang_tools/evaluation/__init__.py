@@ -1,0 +1,1 @@
+"""Running recognisers on labelled clips, and scoring what they print."""
