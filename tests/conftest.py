@@ -2,14 +2,21 @@ import os
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, settings
 
-ROOT = Path(__file__).resolve().parent.parent
+from support.programs import ROOT, unavailable
+
+# The same examples in every run, and no verdict that depends on how busy the machine is.
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
+)
+settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session")
 def corpus():
     """The speech corpus, which is not part of the repository."""
-    folder = Path(os.environ.get("CORPUS", ROOT.parent / "shared" / "corpus"))
+    folder = Path(os.environ.get("CORPUS") or ROOT.parent / "shared" / "corpus").absolute()
     if not folder.is_dir():
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"no corpus at {folder}: set CORPUS")
+        unavailable(f"no corpus at {folder}: set CORPUS")
     return folder

@@ -25,14 +25,11 @@ def read_blocks(path: str | os.PathLike[str]) -> Iterator[Pcm]:
     name = os.fspath(path)
     try:
         with ExitStack() as resources:
-            yield from _converted(_decode(name, resources.enter_context(open(name, "rb")), resources))
+            yield from _converted(_decode(resources.enter_context(open(name, "rb")), resources))
+    except IsADirectoryError as error:
+        raise PhayangError(f"{name}: it is a directory. Name the audio files in it.") from error
     except OSError as error:
-        remedy = (
-            "Name the audio files in it."
-            if isinstance(error, IsADirectoryError)
-            else "Check the path and its permissions."
-        )
-        raise PhayangError(f"{name}: {error.strerror}. {remedy}") from error
+        raise PhayangError(f"{name}: {error.strerror}. Check the path and its permissions.") from error
     except PhayangError as error:
         raise PhayangError(f"{name}: {error}. {_REMEDY}") from error
 
@@ -55,7 +52,7 @@ def _converted(source: Source) -> Iterator[Pcm]:
         yield pcm
 
 
-def _decode(name: str, stream: BufferedReader, resources: ExitStack) -> Source:
+def _decode(stream: BufferedReader, resources: ExitStack) -> Source:
     """The content picks the decoder, since names often lie."""
     head = stream.peek(12)[:12]
     if not head:
@@ -73,7 +70,7 @@ def _decode(name: str, stream: BufferedReader, resources: ExitStack) -> Source:
     if _WORTH_TRYING_FFMPEG.match(head):
         from phayang.audio.ffmpeg import open_ffmpeg
 
-        return resources.enter_context(open_ffmpeg(name))
+        return resources.enter_context(open_ffmpeg(stream.fileno()))
     if head.startswith(b"fLaC"):
         raise DamagedError("its header cannot be read")
     raise PhayangError("it is not audio in a known format")
