@@ -26,7 +26,7 @@ CLUSTER_SOUNDS = (
     | {pair: (INITIAL_SOUNDS[pair[0]] + "w", 1) for pair in ("กว", "ขว", "คว")}
     | {pair: (INITIAL_SOUNDS[pair[0]] + INITIAL_SOUNDS[pair[1]], 3) for pair in "บร บล ดร ฟร ฟล ทร".split()}
     | {"ห" + letter: (INITIAL_SOUNDS[letter], -1) for letter in "งญนมยรลว"}
-    | {"อย": ("j", 6), "ศร": ("s", 2), "สร": ("s", 8), "ซร": ("s", 4), "จร": ("c", 14)}
+    | {"อย": ("j", 6), "ศร": ("s", 2), "สร": ("s", 6), "ซร": ("s", 4), "จร": ("c", 14)}
     | {"ผร": ("phr", 14), "ถร": ("thr", 14), "ฝร": ("fr", 14), "ฝล": ("fl", 14)}
 )
 
@@ -57,8 +57,10 @@ VOWEL_FORMS: dict[tuple[str, str], tuple[VowelForm, ...]] = {
         VowelForm("ำ", "a", _OPEN, "m"),
         VowelForm("อ", "@@", _EITHER),
         VowelForm("ว", "uua", _CLOSED),
-        VowelForm("รร", "a", _EITHER, "n", -2),
+        VowelForm("รร", "a", _OPEN, "n", -2),
+        VowelForm("รร", "a", _CLOSED, cost=-2),
         VowelForm("ฤ", "i", _EITHER),
+        VowelForm("ฤ", "v", _EITHER),
         VowelForm("", "o", _CLOSED, cost=4),
     ),
     ("", "ั"): (VowelForm("วะ", "ua", _OPEN), VowelForm("ว", "uua", _EITHER), VowelForm("", "a", _CLOSED, cost=1)),
@@ -78,7 +80,7 @@ VOWEL_FORMS: dict[tuple[str, str], tuple[VowelForm, ...]] = {
         VowelForm("ะ", "e", _OPEN),
         VowelForm("", "ee", _EITHER),
     ),
-    ("เ", "็"): (VowelForm("", "e", _CLOSED),),
+    ("เ", "็"): (VowelForm("", "e", _CLOSED), VowelForm("อ", "q", _CLOSED)),
     ("เ", "ิ"): (VowelForm("", "qq", _CLOSED),),
     ("เ", "ี"): (VowelForm("ยะ", "ia", _OPEN), VowelForm("ย", "iia", _EITHER)),
     ("เ", "ื"): (VowelForm("อะ", "va", _OPEN), VowelForm("อ", "vva", _EITHER)),

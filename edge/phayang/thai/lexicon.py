@@ -15,9 +15,7 @@ from typing import NamedTuple
 
 from phayang.errors import PhayangError
 from phayang.paths import models_folder
-from phayang.thai.syllable import FINALS, INITIALS, TONE_NAMES, VOWELS, Syllable
-
-Reading = tuple[Syllable, ...]
+from phayang.thai.syllable import FINALS, INITIALS, TONE_NAMES, VOWELS, Reading, Syllable
 
 FILE_NAME = "lexicon.phy"
 MAX_COST = 249

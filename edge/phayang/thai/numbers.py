@@ -36,3 +36,22 @@ def place_words(digit: int, place: int) -> list[str]:
 def digit_words(digits: str) -> list[str]:
     """One word a digit, as in a telephone number or after a decimal point."""
     return [DIGIT_WORDS[int(digit)] for digit in digits]
+
+
+def number_forms(number: int) -> list[list[str]]:
+    """The standard reading, then the everyday ones: หนึ่งร้อยหนึ่ง and ร้อยเอ็ด for 101, พันห้า for 1500."""
+    if number < 0:
+        return [[MINUS, *form] for form in number_forms(-number)]
+    standard = number_words(number)
+    forms = [standard]
+    one = DIGIT_WORDS[1]
+    if number > 100 and number % 100 == 1:
+        forms.append([*standard[:-1], one])
+    elif number > 1000 and len(str(number).rstrip("0")) == 2 and number < 10_000_000:
+        forms.append(standard[:3])
+    # พันห้า is 1500, so 1005 keeps its หนึ่ง.
+    if number >= 100 and standard[0] == one and not (number > 1000 and 1 < number % 1000 < 10 and len(standard) == 3):
+        forms += [form[1:] for form in forms if form[-1] != one]
+        if len(standard) == 2:
+            forms.append([standard[1], "นึง"])
+    return forms

@@ -1,62 +1,138 @@
 """Text to syllables: the user's own pronunciation first, then the lexicon, then spelling rules."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from phayang.errors import PhayangError
-from phayang.thai.lexicon import Reading, bundled_lexicon
-from phayang.thai.numbers import number_words
+from phayang.thai.lexicon import Lexicon, bundled_lexicon
+from phayang.thai.numerals import NUMERAL, SIGNS, Forms, numeral_forms
 from phayang.thai.rules import read_by_rule
-from phayang.thai.segment import segment
-from phayang.thai.syllable import Syllable
-from phayang.thai.text import THAI_LETTER, normalize
+from phayang.thai.syllable import Reading, Syllable
+from phayang.thai.text import LEADING_VOWELS, THAI_LETTER, normalize, phrase_key
+from phayang.thai.words import Readings, UnknownWordError, Word, WordReader
 
-_TOKEN = re.compile(f"{THAI_LETTER}+|\\d+|ๆ|[A-Za-z]+")
+__all__ = ["Pronouncer", "UnknownWordError", "Word"]
 
-
-class UnknownWordError(PhayangError):
-    def __init__(self, word: str) -> None:
-        super().__init__(f"no pronunciation is known for {word!r}. Write it in Thai, or give its pronunciation.")
-        self.word = word
-
-
-@dataclass(frozen=True, slots=True)
-class Word:
-    text: str
-    readings: tuple[Reading, ...]  # best first
-    source: str  # own, lexicon, rules or number
+_THAI_WORD = re.compile(f"{THAI_LETTER}+")
+_TOKEN = re.compile(
+    f"(?P<number>{NUMERAL})"
+    f"|(?P<sign>{'|'.join(map(re.escape, SIGNS))})"
+    rf"|(?P<thai>{THAI_LETTER}(?:{THAI_LETTER}|\.| (?={THAI_LETTER}))*)"
+    "|(?P<other>.)"
+)
+_FOREIGN_LETTER = re.compile(r"[^\W\d_\u0e00-\u0e7f]|[\u0300-\u036f]")
+_SPOKEN_PUNCTUATION = "@#*§‰"  # Unicode calls them punctuation, but people say them
+_CLUSTER_DOT = "ฺ"  # dictionaries respell with it: เพฺลา
 
 
 class Pronouncer:
-    def __init__(self, own: Mapping[str, str] = {}) -> None:
-        self._lexicon = bundled_lexicon()
-        self._own: dict[str, Reading] = {}
-        for word, said in own.items():
-            sounds = tuple(map(Syllable.parse, said.split())) if said.isascii() else self._said(said)
-            self._own[normalize(word).lower()] = sounds
+    """`own` maps a word to a Thai respelling (ไว-ไฟ) or to syllables (w-a-j-0 f-a-j-0), with | between alternatives."""
 
-    def _said(self, text: str) -> Reading:
-        return tuple(syllable for word in self.phrase(text) for syllable in word.readings[0])
+    def __init__(self, own: Mapping[str, str] = {}, lexicon: Lexicon | None = None) -> None:
+        lexicon = lexicon or bundled_lexicon()
+        # Respellings are read before any own word applies, so that none depends on another.
+        self._reader = WordReader(lexicon, {})
+        self._foreign: list[tuple[str, Readings]] = []
+        self._foreign_pattern: re.Pattern[str] | None = None
+        readings = {phrase_key(word): self._own_readings(word, said) for word, said in own.items()}
+        if not readings:
+            return
+        # Thai words compete in segmentation. Any other is picked out of the text first, the longest first.
+        self._reader = WordReader(
+            lexicon, {word: said for word, said in readings.items() if _THAI_WORD.fullmatch(word)}
+        )
+        self._foreign = [(word, said) for word, said in readings.items() if not _THAI_WORD.fullmatch(word)]
+        self._foreign.sort(key=lambda item: -len(item[0]))
+        if self._foreign:
+            self._foreign_pattern = re.compile("|".join(_own_pattern(word) + "()" for word, _ in self._foreign), re.I)
 
     def phrase(self, text: str) -> list[Word]:
+        """The words of a phrase; none if it is only punctuation. Raises UnknownWordError."""
+        text = normalize(text)
         words: list[Word] = []
-        for token in _TOKEN.findall(normalize(text)):
-            if token == "ๆ" and words:
-                words.append(Word(token, words[-1].readings, words[-1].source))
-            elif token.isdigit():
-                words.append(Word(token, (self._said(" ".join(number_words(int(token)))),), "number"))
-            elif token.isascii():
-                words.append(self._word(token))
+        for start, end, own in self._stretches(text):
+            if own:
+                words.append(Word(text[start:end], own, "own"))
             else:
-                words += [self._word(piece.text) for piece in segment(token, self._lexicon, self._own)]
+                for token in _TOKEN.finditer(text, start, end):
+                    self._add_token(token, words)
         return words
 
-    def _word(self, text: str) -> Word:
-        if text.lower() in self._own:
-            return Word(text, (self._own[text.lower()],), "own")
-        if entry := self._lexicon.get(text):
-            return Word(text, entry.readings, "lexicon")
-        if reading := read_by_rule(text):
-            return Word(text, (reading,), "rules")
-        raise UnknownWordError(text)
+    def _stretches(self, text: str) -> Iterator[tuple[int, int, Readings]]:
+        start = 0
+        for own in self._foreign_pattern.finditer(text) if self._foreign_pattern else ():
+            assert own.lastindex is not None  # each word ends in a group of its own
+            yield start, own.start(), ()
+            yield own.start(), own.end(), self._foreign[own.lastindex - 1][1]
+            start = own.end()
+        yield start, len(text), ()
+
+    def _add_token(self, token: re.Match[str], words: list[Word]) -> None:
+        text, before = token[0], token.string[token.start() - 1 : token.start()]
+        if token.lastgroup == "thai":
+            words += self._reader.words(text)
+        elif token.lastgroup == "number":
+            words.append(Word(text, self._say(numeral_forms(text, follows_letter=bool(before.strip()))), "number"))
+        elif token.lastgroup == "sign":
+            words.append(Word(text, self._say(SIGNS[text]), "sign"))
+        elif text == "ๆ":
+            if not words:
+                raise UnknownWordError(text, "Put the word to repeat before it.")
+            words.append(Word(text, self._reader.repeats(words[-1]), "repeat"))
+        elif text == "ฯ":
+            if words and not words[-1].text.endswith(text):
+                words[-1] = replace(words[-1], text=words[-1].text + text)
+        elif _FOREIGN_LETTER.match(text):
+            raise UnknownWordError(_foreign_word_at(token.string, token.start()))
+        elif text in _SPOKEN_PUNCTUATION or (unicodedata.category(text)[0] not in "PZ" and text not in "`´~|"):
+            raise UnknownWordError(text, "Remove it, write it out in Thai, or give its pronunciation.")
+
+    def _say(self, forms: Forms) -> Readings:
+        said = (tuple(syllable for word in form for syllable in self._reader.say(word)) for form in forms)
+        return tuple(dict.fromkeys(said))
+
+    def _own_readings(self, word: str, said: str) -> Readings:
+        if not phrase_key(word):
+            raise PhayangError(f"the pronunciation {said!r} belongs to no word. Name the word, or remove it.")
+        try:
+            readings = [self._respelling(alternative) for alternative in normalize(said).split("|")]
+        except (ValueError, UnknownWordError):
+            readings = [()]
+        if not all(readings):
+            raise PhayangError(
+                f"the pronunciation of {word!r}, {said!r}, cannot be read. "
+                "Respell it in Thai, such as ไว-ไฟ, or give syllables with tones, such as w-a-j-0 f-a-j-0."
+            )
+        return tuple(dict.fromkeys(readings))
+
+    def _respelling(self, said: str) -> Reading:
+        syllables: list[Syllable] = []
+        for part in said.split():
+            if re.match("[A-Za-z]", part):
+                syllables.append(Syllable.parse(part.lower()))
+                continue
+            for chunk in part.split("-"):
+                if _CLUSTER_DOT in chunk and (reading := read_by_rule(chunk.replace(_CLUSTER_DOT, ""))):
+                    syllables += reading
+                else:
+                    syllables += [syllable for word in self.phrase(chunk) for syllable in word.readings[0]]
+        return tuple(syllables)
+
+
+def _own_pattern(word: str) -> str:
+    """The word with or without spaces, but not as part of a longer number or of a Thai character cluster."""
+    pattern = " ?".join(f"[{int(c)}{chr(ord('๐') + int(c))}]" if c.isdecimal() else re.escape(c) for c in word)
+    before = r"(?<!\d)(?<!\d[.,:])" if word[0].isdecimal() else f"(?<![{LEADING_VOWELS}])"
+    after = r"(?![.,:]?\d)" if word[-1].isdecimal() else "(?![ะ-ฺ็-๎])"
+    return before + pattern + after
+
+
+def _foreign_word_at(text: str, position: int) -> str:
+    start = end = position
+    while start and _FOREIGN_LETTER.match(text, start - 1):
+        start -= 1
+    while _FOREIGN_LETTER.match(text, end):
+        end += 1
+    return text[start:end]

@@ -10,11 +10,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from phayang.thai.letters import CLUSTER_SOUNDS, FINAL_SOUNDS, INITIAL_SOUNDS, VOWEL_FORMS, Closure, VowelForm
-from phayang.thai.syllable import NO_CONSONANT, Syllable
+from phayang.thai.syllable import NO_CONSONANT, Reading, Syllable
 from phayang.thai.text import LEADING_VOWELS, SILENCER, TONE_MARKS, VOWEL_MARKS
-from phayang.thai.tone_rules import HIGH_CLASS, MID_CLASS, written_tone
-
-Reading = tuple[Syllable, ...]
+from phayang.thai.tone_rules import FALLING, HIGH_CLASS, MID_CLASS, written_tone
 
 _WINDOW = 14  # no parse looks further ahead
 _SONORANTS = "งญณนมยรลวฬ"
@@ -22,15 +20,18 @@ _MARKS = re.compile(f"([{VOWEL_MARKS}]?)([{TONE_MARKS}]?)")
 _SILENCED = re.compile(f"(?:[ก-ฮ][ิุ]?{SILENCER})+")
 _SILENCED_PAIR = re.compile(f"(?:[ก-ฮ]ร|ษณ|ษม|[นมสซลค][ก-ฮ]){SILENCER}")
 _DEPENDENT = frozenset(VOWEL_MARKS + TONE_MARKS + SILENCER + "ะาำๅ")
-_FINAL_COSTS = dict.fromkeys("กงดนบมยว", 0) | dict.fromkeys("รล", 3)
+_THR_AS_S = re.compile("ทรง|ทรา[บมย]|ทรัพ|ทรุด|ทรว[งด]|แทรก|โทรม(?![าะั-ู])")
+_SILENT_VOWEL = re.compile("(?:ชา|ญา|บั|วั|มั|โช)ติ|(?:เห|ธา|เก)ตุ|ภูมิ|โพธิ")
+_FINAL_COSTS = dict.fromkeys("กงดนบมยว", 0) | dict.fromkeys("รล", 2)
 _RARE_FINAL_COST = 2
-_SHORTENED = {"ee": "e", "xx": "x", "@@": "@"}
+_SHORT_VOWELS = {"ee": "e", "xx": "x", "@@": "@", "qq": "q"}
 
 
 class Parse(NamedTuple):
     length: int  # in characters
-    reading: Reading
+    reading: Reading  # one syllable, or two if a leading consonant comes first
     cost: int
+    final_letter: str = ""
 
 
 class _Onset(NamedTuple):
@@ -41,47 +42,54 @@ class _Onset(NamedTuple):
     before: Reading = ()  # the unwritten a of a leading consonant
 
 
-def read_by_rule(word: str) -> Reading | None:
-    """The likeliest reading of a normalised word, or None if it is not spelt like Thai."""
-    best: dict[int, tuple[int, int, Reading]] = {0: (0, 0, ())}
+class _Rhyme(NamedTuple):
+    end: int
+    vowel: str
+    final: str
+    final_letter: str
+    cost: int
+
+
+def best_parses(word: str) -> list[Parse]:
+    """The cheapest path through a normalised word; empty if it is not spelt like Thai."""
+    best: dict[int, tuple[int, Parse]] = {0: (0, Parse(0, (), 0))}
     for start in range(len(word)):
         if start in best:
-            for length, reading, cost in parses_at(word, start):
-                cost += best[start][0]
-                if start + length not in best or cost < best[start + length][0]:
-                    best[start + length] = (cost, start, reading)
-    end = len(word)
-    if not word or end not in best:
-        return None
-    backwards: list[Syllable] = []
+            for parse in parses_at(word, start):
+                cost, end = best[start][0] + parse.cost, start + parse.length
+                if end not in best or cost < best[end][0]:
+                    best[end] = (cost, parse)
+    path = []
+    end = len(word) if len(word) in best else 0
     while end:
-        _, end, reading = best[end]
-        backwards += reversed(reading)
-    return tuple(reversed(backwards))
+        path.append(best[end][1])
+        end -= path[-1].length
+    return path[::-1]
+
+
+def read_by_rule(word: str) -> Reading:
+    """The word as a child is taught to read it; empty if it is not spelt like Thai."""
+    return tuple(syllable for parse in best_parses(word) for syllable in parse.reading)
 
 
 def parses_at(text: str, start: int) -> tuple[Parse, ...]:
-    """The cheapest parse of each length that starts here."""
+    """Every parse that starts here."""
     return _parses(text[start : start + _WINDOW])
 
 
-@lru_cache(maxsize=1024)
+def unwritten_a(letter: str, ruling_letter: str = "") -> Syllable:
+    """A consonant said with no vowel of its own, as the ส of สบาย."""
+    return _syllable(INITIAL_SOUNDS[letter], "a", NO_CONSONANT, ruling_letter or letter)
+
+
+@lru_cache(maxsize=512)
 def _parses(text: str) -> tuple[Parse, ...]:
-    cheapest: dict[int, Parse] = {}
-    for parse in (*_written_syllables(text), *_lone_letters(text)):
-        if text[parse.length : parse.length + 1] in _DEPENDENT:
-            continue
-        if parse.length not in cheapest or parse.cost < cheapest[parse.length].cost:
-            cheapest[parse.length] = parse
-    return tuple(cheapest.values())
+    parses = (*_written_syllables(text), *_lone_letters(text))
+    return tuple(parse for parse in parses if text[parse.length : parse.length + 1] not in _DEPENDENT)
 
 
 def _syllable(initial: str, vowel: str, final: str, letter: str, mark: str = "") -> Syllable:
     return Syllable(initial, vowel, final, written_tone(letter, mark, vowel, final))
-
-
-def _unwritten_a(letter: str) -> Syllable:
-    return _syllable(INITIAL_SOUNDS[letter], "a", NO_CONSONANT, letter)
 
 
 def _lone_letters(text: str) -> Iterator[Parse]:
@@ -90,15 +98,16 @@ def _lone_letters(text: str) -> Iterator[Parse]:
         initial = "r" if letter == "ฤ" else "l"
         long = text[1:2] == "ๅ"
         yield Parse(1 + long, (_syllable(initial, "vv" if long else "v", NO_CONSONANT, "ร"),), 12)
-        for end, final, cost in _finals(text, 1):
-            yield Parse(end, (_syllable(initial, "i", final, "ร"),), 14 + cost)
+        for end, final, final_letter, cost in _finals(text, 1):
+            yield Parse(end, (_syllable(initial, "i", final, "ร"),), 14 + cost, final_letter)
     elif letter in INITIAL_SOUNDS:
-        if len(text) == 1:
-            yield Parse(1, (_unwritten_a(letter),), 30)
-        elif text.startswith("บริ"):
-            yield Parse(1, (_syllable("b", "@@", NO_CONSONANT, letter),), 0)
-        else:
-            yield Parse(1, (_unwritten_a(letter),), 13)
+        yield Parse(1, (unwritten_a(letter),), 30 if len(text) == 1 else 11 if letter in "สอ" else 13)
+        with_aw = _syllable(INITIAL_SOUNDS[letter], "@@", NO_CONSONANT, letter)
+        if text.startswith(("บริ", "บดี")):
+            yield Parse(1, (with_aw,), 1)
+        elif text[1:2] == "ร":  # มรดก, กรณี
+            yield Parse(1, (with_aw,), 16)
+            yield Parse(2, (with_aw, unwritten_a("ร")), 13 if letter in "กจทธนมวอห" and len(text) > 3 else 30)
 
 
 def _onsets(text: str, start: int) -> Iterator[_Onset]:
@@ -106,67 +115,72 @@ def _onsets(text: str, start: int) -> Iterator[_Onset]:
     if first not in INITIAL_SOUNDS:
         return
     yield _Onset(1, INITIAL_SOUNDS[first], first, 0)
+    if pair == "ทร" and _THR_AS_S.match(text):
+        yield _Onset(2, "s", first, -1)
     if pair in CLUSTER_SOUNDS:
         initial, cost = CLUSTER_SOUNDS[pair]
         yield _Onset(2, initial, first, cost)
 
 
 def _led_onsets(text: str, start: int, after_vowel: bool) -> Iterator[_Onset]:
-    """A consonant with an unwritten a, which lends its class to a sonorant: สนาม, เสมอ, แสดง."""
+    """A consonant with an unwritten a, which may lend its class to a sonorant: สนาม, เสมอ, แสดง."""
     leader = text[start : start + 1]
     if leader not in INITIAL_SOUNDS or leader == "ห":
         return
     for onset in _onsets(text, start + 1):
-        lends = onset.ruling_letter in _SONORANTS and leader in HIGH_CLASS + MID_CLASS
-        if lends or after_vowel:
-            cost = onset.cost + (9 if lends and leader in HIGH_CLASS else 12) + 2 * (not lends and leader != "ส")
-            letter = leader if lends else onset.ruling_letter
-            yield _Onset(onset.length + 1, onset.initial, letter, cost, (_unwritten_a(leader),))
+        before = (unwritten_a(leader),)
+        if onset.ruling_letter in _SONORANTS and leader in HIGH_CLASS + MID_CLASS:
+            yield _Onset(onset.length + 1, onset.initial, leader, 7 if leader in HIGH_CLASS else 11, before)
+        elif after_vowel:
+            cost = onset.cost + (9 if leader in "สผ" else 14)
+            yield _Onset(onset.length + 1, onset.initial, onset.ruling_letter, cost, before)
 
 
-def _finals(text: str, start: int) -> Iterator[tuple[int, str, int]]:
-    """End, sound and cost of each final consonant, with the silent letters around it."""
+def _finals(text: str, start: int) -> Iterator[tuple[int, str, str, int]]:
+    """End, sound, letter and cost of each final consonant, with the silent letters around it."""
     if silenced := _SILENCED.match(text, start):  # ฟิล์ม
         start = silenced.end()
     letter, following = text[start : start + 1], text[start + 1 : start + 2]
     if letter not in FINAL_SOUNDS:
         return
     sound, cost = FINAL_SOUNDS[letter], _FINAL_COSTS.get(letter, _RARE_FINAL_COST)
-    for end in _silent_ends(text, start + 1):
-        yield end, sound, cost
-    if following == "ร" and letter in "กคชตทป":  # จักร
-        yield start + 2, sound, cost + 3
-    elif letter + following in ("ติ", "ตุ", "ธิ", "มิ"):  # ชาติ
-        yield start + 2, sound, cost + 12
-    elif letter == "ร" and following in ("ถ", "ท", "ธ", "ต"):  # สามารถ
-        yield start + 2, "t", cost + 5
-    elif letter + following in ("ทธ", "ฒน", "ตต", "ฏฐ") or following == letter:  # พุทธ
-        yield start + 2, sound, cost + 7
-    elif following in ("ส", "ซ", "ท", "ต", "ด", "ค", "ก", "ช") and len(text) == start + 2:  # a loan's forgotten ์
-        yield start + 2, sound, cost + 14
-
-
-def _silent_ends(text: str, start: int) -> Iterator[int]:
-    yield start
+    yield start + 1, sound, letter, cost
     for pattern in (_SILENCED, _SILENCED_PAIR):
-        if silenced := pattern.match(text, start):
-            yield silenced.end()
+        if silenced := pattern.match(text, start + 1):
+            yield silenced.end(), sound, letter, cost + (pattern is _SILENCED_PAIR)
+    if following == "ร" and letter in "กคชตทป":  # จักร
+        yield start + 2, sound, letter, cost + 3
+    elif following in ("ิ", "ุ"):  # ชาติ
+        yield start + 2, sound, letter, cost + (0 if _SILENT_VOWEL.fullmatch(text, 0, start + 2) else 25)
+    elif text.startswith("รติ", start):  # เกียรติ
+        yield start + 3, "t", "ต", cost + 5
+    elif letter == "ร" and following in ("ถ", "ท", "ธ", "ต"):  # สามารถ
+        yield start + 2, "t", following, cost + 7
+    elif letter + following in ("ทธ", "ฒน", "ฏฐ", "ษฐ") or following == letter:  # พุทธ
+        yield start + 2, sound, following, cost + 10
+    elif following in tuple("สซทตดคกช") and len(text) == start + 2:  # a loan word with its ์ forgotten
+        yield start + 2, sound, letter, cost + 14
 
 
-def _rhymes(text: str, start: int, form: VowelForm) -> Iterator[tuple[int, str, str, int]]:
-    """End, vowel, final and cost of each way to finish a syllable after its vowel letters."""
+def _rhymes(text: str, start: int, form: VowelForm) -> Iterator[_Rhyme]:
+    """Each way to finish a syllable after its vowel letters."""
     if form.closure is not Closure.CLOSED:
-        yield start, form.vowel, form.final, 0
+        yield _Rhyme(start, form.vowel, form.final, "", 0)
         if silenced := _SILENCED.match(text, start):
-            yield silenced.end(), form.vowel, form.final, 0
+            yield _Rhyme(silenced.end(), form.vowel, form.final, "", 0)
     if form.closure is not Closure.OPEN:
-        for end, final, cost in _finals(text, start):
-            if final == "j" and form.vowel == "ee":  # เลย
-                yield end, "qq", final, cost
-            elif (final == "j" and form.vowel[0] in "iex") or (final == "w" and form.vowel[0] in "uo@v"):
-                yield end, form.vowel, final, cost + 15
-            else:
-                yield end, form.vowel, final, cost
+        for end, final, letter, cost in _finals(text, start):
+            vowel = form.vowel
+            if final == "j" and vowel == "ee":  # เลย
+                vowel = "qq"
+            elif letter == "ร" and vowel == "o":  # นคร
+                vowel, cost = "@@", cost - 2
+            elif (final == "j" and vowel[0] in "iexo") or (final == "w" and vowel[0] in "uo@v"):
+                cost += 0 if vowel == "oo" else 15
+            yield _Rhyme(end, vowel, final, letter, cost)
+    elif form.final in ("j", "w"):  # a final after ไ or เ-า is written in loans, and not said: ไนท์, เฮาส
+        for end, _, _, cost in _finals(text, start):
+            yield _Rhyme(end, form.vowel, form.final, "", cost + 18)
 
 
 def _written_syllables(text: str) -> Iterator[Parse]:
@@ -178,18 +192,30 @@ def _written_syllables(text: str) -> Iterator[Parse]:
         for form in VOWEL_FORMS.get((lead, vowel_mark), ()):
             if not text.startswith(form.tail, marks.end()):
                 continue
-            for end, vowel, final, cost in _rhymes(text, marks.end() + len(form.tail), form):
-                initial = onset.initial
-                if form.tail == "ฤ":  # กฤษ
-                    initial = initial + "r" if initial in ("k", "t", "p", "kh", "th", "ph") else initial
-                elif vowel == "o" and not lead and text[marks.end() : end] == "ร":  # นคร
-                    vowel, cost = "@@", cost - 2
-                elif final in ("m", "n", "ng", "j", "w") and _is_shortened(vowel, tone_mark):
-                    vowel = _SHORTENED[vowel]
-                syllable = _syllable(initial, vowel, final, onset.ruling_letter, tone_mark)
-                yield Parse(end, (*onset.before, syllable), 10 + onset.cost + form.cost + cost)
+            initial = onset.initial
+            if form.tail == "ฤ":  # กฤษ
+                if initial not in ("k", "t", "p", "kh", "th", "ph") or (initial in ("kh", "ph")) != (form.vowel == "v"):
+                    continue
+                initial += "r"
+            for rhyme in _rhymes(text, marks.end() + len(form.tail), form):
+                syllable = _syllable(initial, rhyme.vowel, rhyme.final, onset.ruling_letter, tone_mark)
+                if tone_mark and _is_shortened(syllable, tone_mark):
+                    syllable = syllable._replace(vowel=_SHORT_VOWELS[syllable.vowel])
+                cost = 10 + onset.cost + form.cost + rhyme.cost
+                yield Parse(rhyme.end, (*onset.before, syllable), cost, rhyme.final_letter)
 
 
-def _is_shortened(vowel: str, tone_mark: str) -> bool:
-    """A tone mark takes the place of the shortener ็, so เล่น, แต่ง and ห่อง look long and are short."""
-    return (vowel == "ee" and bool(tone_mark)) or (vowel in _SHORTENED and tone_mark == "่")
+def _is_shortened(syllable: Syllable, tone_mark: str) -> bool:
+    """A tone mark takes the place of the shortener ็, so เล่น, แต่ง and ห้อง look long and are short."""
+    if syllable.final == NO_CONSONANT:
+        return False
+    match syllable.vowel:
+        case "ee":
+            return True
+        case "xx":
+            return tone_mark in "่๊"
+        case "@@":
+            return syllable.final != "n" and (tone_mark in "่๊" or syllable.tone == FALLING)
+        case "qq":
+            return tone_mark == "่" and syllable.final != "j"
+    return False

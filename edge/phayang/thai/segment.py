@@ -1,6 +1,6 @@
-"""Finding the words in a run of Thai letters."""
+"""Finding the words in a run of Thai letters: the cheapest path through known words and rule-read syllables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import NamedTuple
 
 from phayang.thai.lexicon import Lexicon
@@ -8,10 +8,14 @@ from phayang.thai.rules import parses_at
 from phayang.thai.text import cluster_ends
 
 # Costs are in quarter nats, like the lexicon's.
-_UNKNOWN_WORD_COST = 30
-_RULE_COST_WEIGHT = 3
+_UNKNOWN_WORD_COST = 24
+_RULE_COST_WEIGHT = 4
 _UNREADABLE_COST = 1000
-_OWN_WORD_COST = 0
+_STRAY_LETTER_COST = 100  # a letter between two words belongs to one of them
+_RARE_WORD_COST = 44  # a word this rare may be a chance part of an unknown name
+
+Matches = Callable[[int, int], Iterable[tuple[int, int]]]
+"""Given a start and the index of the first cluster end after it: the end and cost of each known word there."""
 
 
 class Piece(NamedTuple):
@@ -19,42 +23,71 @@ class Piece(NamedTuple):
     known: bool
 
 
-class _Step(NamedTuple):
-    cost: int
+class Span(NamedTuple):
     start: int
+    end: int
     known: bool
+    cost: int
 
 
-def segment(text: str, lexicon: Lexicon, own: Mapping[str, object] = {}, use_rules: bool = True) -> list[Piece]:
-    """The likeliest cut into known words and the unknown stretches between them."""
+def segment(text: str, lexicon: Lexicon, use_rules: bool = True) -> list[Piece]:
+    """The likeliest cut of unspaced text into lexicon words and the unknown stretches between them."""
     ends = cluster_ends(text)
-    best = {0: _Step(0, 0, True)}
-
-    def offer(start: int, end: int, cost: int, known: bool) -> None:
-        if not known and best[start].known:
-            cost += _UNKNOWN_WORD_COST
-        cost += best[start].cost
-        if end not in best or cost < best[end].cost:
-            best[end] = _Step(cost, start, known)
-
-    for index, start in enumerate([0, *ends[:-1]]):
-        offer(start, ends[index], _UNREADABLE_COST, False)
-        for end, cost in lexicon.matches(text, start, ends, index):
-            offer(start, end, cost, True)
-        for word in own:
-            if text.startswith(word, start):
-                offer(start, start + len(word), _OWN_WORD_COST, True)
-        if use_rules:
-            for length, _, cost in parses_at(text, start):
-                offer(start, start + length, _RULE_COST_WEIGHT * cost, False)
-    return list(_trace_back(text, best))[::-1]
+    spans = find_spans(text, ends, lambda start, index: lexicon.matches(text, start, ends, index), (), use_rules)
+    return [Piece(text[span.start : span.end], span.known) for span in spans]
 
 
-def _trace_back(text: str, best: dict[int, _Step]) -> Iterator[Piece]:
+def find_spans(text: str, ends: list[int], matches: Matches, breaks: Container[int], use_rules: bool) -> list[Span]:
+    """`ends` are the places where a word may end. No unknown word runs over one of `breaks`."""
+    words = {start: list(matches(start, index)) for index, start in enumerate([0, *ends][:-1])}
+    spans = _cheapest_path(text, ends, words, breaks, ())
+    # The rules are slow, so they are only asked around what the lexicon explains badly.
+    doubtful: set[int] = set()
+    for index, span in enumerate(spans if use_rules else ()):
+        if not span.known or span.cost >= _RARE_WORD_COST:
+            doubtful.update(range(spans[max(index - 1, 0)].start, spans[min(index + 1, len(spans) - 1)].end))
+    return _cheapest_path(text, ends, words, breaks, doubtful) if doubtful else spans
+
+
+def _cheapest_path(
+    text: str,
+    ends: list[int],
+    words: dict[int, list[tuple[int, int]]],
+    breaks: Container[int],
+    doubtful: Container[int],
+) -> list[Span]:
+    # The cost of the best path to each place, and its last span; `unknown` has those that end in an unknown word.
+    best = {0: (0, Span(0, 0, True, 0))}
+    unknown: dict[int, tuple[int, int]] = {}
+    for start, cluster_end in zip(words, ends, strict=True):
+        total = best[start][0]
+        for end, cost in words[start]:
+            if end not in best or total + cost < best[end][0]:
+                best[end] = (total + cost, Span(start, end, True, cost))
+        so_far = (total + _UNKNOWN_WORD_COST, start)
+        if start in unknown and start not in breaks:
+            so_far = min(so_far, unknown[start])
+        steps = [(cluster_end, _UNREADABLE_COST)]
+        if start in doubtful:
+            steps += _rule_steps(text, start, breaks)
+        for end, cost in steps:
+            cost += so_far[0]
+            if end not in unknown or cost < unknown[end][0]:
+                unknown[end] = (cost, so_far[1])
+            if end - so_far[1] == 1 and end < len(text) and end not in breaks:
+                cost += _STRAY_LETTER_COST
+            if end not in best or cost < best[end][0]:
+                best[end] = (cost, Span(so_far[1], end, False, 0))
+    spans = []
     end = len(text)
     while end:
-        _, start, known = best[end]
-        while not known and not best[start].known:
-            start = best[start].start
-        yield Piece(text[start:end], known)
-        end = start
+        spans.append(best[end][1])
+        end = spans[-1].start
+    return spans[::-1]
+
+
+def _rule_steps(text: str, start: int, breaks: Container[int]) -> Iterator[tuple[int, int]]:
+    for parse in parses_at(text, start):
+        end = start + parse.length
+        if not any(inside in breaks for inside in range(start + 1, end)):
+            yield end, _RULE_COST_WEIGHT * parse.cost

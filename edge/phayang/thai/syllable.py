@@ -38,3 +38,6 @@ class Syllable(NamedTuple):
             ):
                 return cls(initial, vowel, final, int(tone))
         raise ValueError(f"{sound!r} is not a syllable: write initial-vowel-final-tone, such as khr-vva-ng-2")
+
+
+Reading = tuple[Syllable, ...]  # one way to say a word

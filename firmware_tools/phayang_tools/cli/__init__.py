@@ -6,6 +6,7 @@ from phayang.cli.frame import FAILURE, Program
 from phayang.cli.output import report
 
 VERBS = {
+    "lexicon": "Compile the Thai lexicon from dictionaries and text.",
     "evaluate": "Measure a model on a corpus folder.",
     "bench": "Measure every figure of the project, beside its target.",
     "export": "Quantise a trained model into a model folder.",

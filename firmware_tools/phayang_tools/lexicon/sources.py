@@ -7,8 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from phayang.errors import PhayangError
-from phayang.thai.lexicon import Reading
-from phayang.thai.syllable import FINALS, INITIALS, NO_CONSONANT, Syllable
+from phayang.thai.syllable import FINALS, INITIALS, NO_CONSONANT, Reading, Syllable
 from phayang.thai.text import THAI_LETTER, normalize
 
 _TONES = {"˧": 0, "˨˩": 1, "˥˩": 2, "˦˥": 3, "˩˩˦": 4}
