@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from phayang.cli.frame import Program
 
 VERBS = {
+    "check": "Show how each command is pronounced, and which sound alike.",
     "transcribe": "Recognise commands or dictation in audio files.",
 }
 

@@ -55,6 +55,8 @@ class _Compiler:
         for _, outcome in sentences:  # numbers the intents in the order of the file
             self._vocabulary.mark(outcome.labels[0])
         network, start = self._spoken(sentences)
+        for text in self._file.skip_words:
+            self._words(text)
         self._raise_errors()
 
         end = self._skip_words(self._particles()) if extra_words else END
@@ -135,7 +137,7 @@ class _Compiler:
         outcomes = [part for part in parts if isinstance(part, Outcome)]
         if len(outcomes) < 2:
             return parts
-        first, *others = sorted(outcomes, key=lambda outcome: outcome.line)
+        first, *others = sorted(outcomes, key=lambda outcome: (outcome.rank, outcome.line))
         for other in others:
             self._file.warn(
                 other.line, f"{other.name} has words that also mean {first.name} (line {first.line}), which wins"
@@ -176,7 +178,6 @@ class _Compiler:
         return node
 
     def _skip_words(self, node: int) -> int:
-        self._readings |= {text: self._vocabulary.words(text) for text in self._file.skip_words}
         for _ in range(_MAX_SKIPPED):
             node = self._vocabulary.say_optionally(self._flat, self._file.skip_words, node)
         return node

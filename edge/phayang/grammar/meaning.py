@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 from phayang.grammar.graph import Label
 
@@ -45,6 +45,15 @@ def slot_labels(name: str, value: Any) -> tuple[Label, ...]:
     amounts = (int(digit) * 10 ** (len(digits) - 1 - index) for index, digit in enumerate(digits))
     addends = (Label("slot", name, Addend(amount)) for amount in amounts if amount)
     return (*addends, Label("slot", name, Total(-1 if value < 0 else 1)))
+
+
+def slot_step(label: Label) -> tuple[Literal["set", "add", "total"], Any]:
+    """A slot label for a reader without `interpret`: set the slot, add to a sum, or set it to the sum times this."""
+    if isinstance(label.value, Addend):
+        return "add", float(label.value.amount)
+    if isinstance(label.value, Total):
+        return "total", float(label.value.sign * label.value.multiplier)
+    return "set", json.loads(label.value)
 
 
 def interpret(labels: Iterable[Label], digits: bool) -> Meaning:

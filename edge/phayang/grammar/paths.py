@@ -1,6 +1,6 @@
 """Sample sentences of a graph, found without listing them all."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 from phayang.grammar.graph import NO_LABEL, Arc, Graph
@@ -46,7 +46,7 @@ class Paths:
         return _best_arcs(self._graph.node_count - 1, ((arc.target, arc.source, arc) for arc in reversed(self._arcs)))
 
 
-def labels_on(path: list[Arc]) -> list[int]:
+def labels_on(path: Iterable[Arc]) -> list[int]:
     return [arc.label for arc in path if arc.label != NO_LABEL]
 
 

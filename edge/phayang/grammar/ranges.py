@@ -23,6 +23,15 @@ class _Said(Enum):
     NOTHING = auto()
     TENS = auto()
     HIGHER = auto()
+    BARE_UNIT = auto()  # ร้อย or higher, without its หนึ่ง
+
+
+_FORMS_OF_ONE = {
+    _Said.NOTHING: [[_ONE]],
+    _Said.TENS: [[FINAL_ONE]],
+    _Said.HIGHER: [[FINAL_ONE], [_ONE]],
+    _Said.BARE_UNIT: [[FINAL_ONE]],
+}
 
 
 class IrregularRangeError(Exception):
@@ -110,18 +119,17 @@ class _RangeBuilder:
             return
 
         addend = Addend(digit * 10**place)
-        after = self._digits(rest, place - 1, _Said.TENS if column == 1 else _Said.HIGHER, target)
-        forms = [place_words(digit, column)]
-        if digit == 1 and column == 0:
-            forms = {_Said.NOTHING: [[_ONE]], _Said.TENS: [[FINAL_ONE]], _Said.HIGHER: [[FINAL_ONE], [_ONE]]}[said]
+        forms = _FORMS_OF_ONE[said] if digit == 1 and column == 0 else [place_words(digit, column)]
         if place == _MILLIONS:
             forms = [[*form, MILLION] for form in forms]
-        if digit == 1 and said is _Said.NOTHING and (column > 1 or place == _MILLIONS):
-            unit = PLACE_WORDS[column] or MILLION
-            forms.append([unit])  # ร้อยห้าสิบ
-            if rest[0] == 0 and place <= _MILLIONS:
-                yield self._one_of([[unit, "นึง"]], self._label(addend, target))
+        after = self._digits(rest, place - 1, _Said.TENS if column == 1 else _Said.HIGHER, target)
         yield self._one_of(forms, self._label(addend, after))
+
+        if digit == 1 and said is _Said.NOTHING and (column > 1 or place == _MILLIONS):
+            unit = PLACE_WORDS[column] or MILLION  # ร้อยห้าสิบ is 150, ร้อยเอ็ด 101 and ร้อยหนึ่ง 100
+            yield self._one_of([[unit]], self._label(addend, self._digits(rest, place - 1, _Said.BARE_UNIT, target)))
+            if rest[0] == 0 and place <= _MILLIONS:
+                yield self._one_of([[unit, _ONE], [unit, "นึง"]], self._label(addend, target))
 
     def _label(self, value: Addend | Total, target: int) -> int:
         return self.network.chain([self._vocabulary.mark(Label("slot", self._numbers.slot, value))], target)

@@ -34,6 +34,7 @@ class Outcome:
     labels: tuple[Label, ...]
     name: str = field(compare=False)
     line: int = field(compare=False)
+    rank: int = field(default=0, compare=False)  # the lowest wins when the same words have two outcomes
 
 
 @dataclass(frozen=True, eq=False, slots=True)
