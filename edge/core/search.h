@@ -27,5 +27,6 @@ struct phy_search {
 /* Puts a front end, a voice gate and the model's scorer before a search that is ready for reset.
  * NULL while the arena only measures; search is then not used. */
 phy_decoder *phy_decoder_layout(phy_arena *arena, const phy_model *model, phy_search *search);
+const phy_search *phy_decoder_search(const phy_decoder *decoder);
 
 #endif

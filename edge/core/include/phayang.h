@@ -85,7 +85,7 @@ phy_status phy_decoder_init(void *mem, size_t mem_bytes, const phy_graph *graph,
 const phy_result *phy_decoder_feed(phy_decoder *decoder, const int16_t **pcm, size_t *n_samples);
 /* Ends the stream. Call it until it returns NULL: the decoder is then as new, and its clock at 0. */
 const phy_result *phy_decoder_finish(phy_decoder *decoder);
-/* 1 from the first sound that may be speech until its result has been given; else 0. */
+/* 1 while speech has been heard whose utterance is not over; else 0. It lags by the model's look-ahead. */
 int phy_decoder_in_speech(const phy_decoder *decoder);
 
 #ifdef __cplusplus

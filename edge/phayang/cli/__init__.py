@@ -8,6 +8,7 @@ from phayang.cli.frame import Program
 VERBS = {
     "check": "Show how each command is pronounced, and which sound alike.",
     "transcribe": "Recognise commands or dictation in audio files.",
+    "compile": "Write the graph of a command file, for programs that use the C library alone.",
 }
 
 

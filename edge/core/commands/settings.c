@@ -1,0 +1,48 @@
+/* The settings of the search and the confidence: a model's own, made safe, or rough ones until it is calibrated. */
+#include <string.h>
+
+#include "free_loop.h"
+#include "phayang_search.h"
+
+#define NATS(nats) ((nats) * 256)
+
+/* Bias, then the weights in the order of phy_cue. */
+#define ROUGH_JUDGE {.direct = {NATS(6), {-1200, -200, 0, -150, -150, -50, 200, 400}}}
+
+static const phy_settings MIXTURE = {
+    .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 64, .floor_q8 = NATS(10), .tone_q8 = 0, .skip_q8 = PHY_DEEPEST_Q8,
+    .talk_q8 = NATS(2), .beam_q8 = NATS(60), .voice_q8 = NATS(1), .speech_q8 = NATS(20),
+    .judges = {ROUGH_JUDGE, ROUGH_JUDGE},
+};
+
+static const phy_settings NETWORK = {
+    .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 256, .floor_q8 = NATS(12), .tone_q8 = 96, .skip_q8 = NATS(1),
+    .talk_q8 = NATS(3), .beam_q8 = NATS(50), .voice_q8 = NATS(2), .speech_q8 = NATS(20),
+    .judges = {ROUGH_JUDGE, ROUGH_JUDGE},
+};
+
+static void confine(int32_t *value, int32_t least, int32_t most)
+{
+    *value = *value < least ? least : *value > most ? most : *value;
+}
+
+void phy_settings_confine(phy_settings *settings)
+{
+    confine(&settings->scale_q8, 8, 1024);
+    confine(&settings->floor_q8, NATS(1), PHY_DEEPEST_Q8);
+    confine(&settings->tone_q8, 0, 1024);
+    confine(&settings->skip_q8, 0, PHY_DEEPEST_Q8);
+    confine(&settings->talk_q8, 0, PHY_DEEPEST_Q8);
+    confine(&settings->beam_q8, NATS(1), NATS(1000));
+    confine(&settings->voice_q8, 0, PHY_DEEPEST_Q8);
+    confine(&settings->speech_q8, 1, NATS(1000));
+}
+
+void phy_settings_of(const phy_model *model, phy_settings *settings)
+{
+    if (model->n_settings == sizeof *settings / sizeof *model->settings && model->settings[0] == PHY_SETTINGS_LAYOUT)
+        memcpy(settings, model->settings, sizeof *settings);
+    else
+        *settings = model->scorer == PHY_MIXTURE ? MIXTURE : NETWORK;
+    phy_settings_confine(settings);
+}

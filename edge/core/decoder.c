@@ -1,0 +1,188 @@
+/* The flow of sound: front end, voice gate, scorer, search. The caller pulls results, so none is ever queued. */
+#include <string.h>
+
+#include "phayang_search.h"
+#include "scorer.h"
+#include "search.h"
+#include "vad.h"
+
+#define RECENT (PHY_PRE_ROLL + 1)
+#define FRAME_MS 10
+#define MAX_SEGMENT_FRAMES 100000000 /* 11 days: the search counts rows in 32 bits */
+
+typedef enum {
+    SHUT,
+    OPEN,
+    FLUSHING, /* the scorer gives its last rows */
+    FINISHED  /* the search gives its last results */
+} segment_phase;
+
+struct phy_decoder {
+    const phy_model *model;
+    phy_scorer *scorer;
+    phy_search *search;
+    phy_frontend frontend;
+    phy_vad vad;
+
+    phy_frame recent[RECENT];
+    uint32_t newest, n_recent;
+    uint32_t unscored; /* of the recent frames, while open */
+    uint64_t n_frames; /* in the stream */
+
+    segment_phase phase;
+    uint64_t segment_start_ms;
+    uint32_t segment_frames, segment_rows;
+
+    int16_t *kept_rows;
+    size_t kept_capacity;
+};
+
+static void reset_stream(phy_decoder *decoder)
+{
+    phy_frontend_reset(&decoder->frontend);
+    phy_vad_reset(&decoder->vad);
+    decoder->newest = decoder->n_recent = decoder->unscored = 0;
+    decoder->n_frames = 0;
+    decoder->phase = SHUT;
+}
+
+phy_decoder *phy_decoder_layout(phy_arena *arena, const phy_model *model, phy_search *search)
+{
+    phy_decoder *decoder = phy_arena_take(arena, 1, sizeof *decoder);
+    phy_scorer *scorer = phy_scorer_layout(arena, model);
+    if (decoder) {
+        *decoder = (phy_decoder){.model = model, .scorer = scorer, .search = search};
+        reset_stream(decoder);
+    }
+    return decoder;
+}
+
+const phy_search *phy_decoder_search(const phy_decoder *decoder)
+{
+    return decoder->search;
+}
+
+static void open_segment(phy_decoder *decoder)
+{
+    decoder->phase = OPEN;
+    decoder->unscored = decoder->n_recent;
+    decoder->segment_start_ms = (decoder->n_frames - decoder->n_recent) * FRAME_MS;
+    decoder->segment_frames = decoder->segment_rows = 0;
+    phy_scorer_reset(decoder->scorer);
+    decoder->search->reset(decoder->search, decoder->segment_start_ms);
+}
+
+static void close_segment(phy_decoder *decoder)
+{
+    decoder->phase = FLUSHING;
+    phy_scorer_flush(decoder->scorer);
+}
+
+static void search_row(phy_decoder *decoder, const int16_t *row)
+{
+    const phy_model *model = decoder->model;
+    if ((decoder->segment_rows + 1) * (uint32_t)model->frame_step > decoder->segment_frames)
+        return; /* half a row would end after the audio */
+    if (decoder->kept_rows) {
+        size_t width = (size_t)(model->n_states + model->n_tones);
+        memcpy(decoder->kept_rows + decoder->segment_rows % decoder->kept_capacity * width, row, width * sizeof *row);
+    }
+    decoder->segment_rows++;
+    decoder->search->step(decoder->search, row);
+}
+
+/* Does the work that needs no more samples, as far as the next result. */
+static const phy_result *catch_up(phy_decoder *decoder)
+{
+    while (decoder->phase != SHUT) {
+        const phy_result *result = decoder->search->take(decoder->search);
+        const int16_t *row;
+        if (result)
+            return result;
+        if (decoder->phase == FINISHED) {
+            decoder->phase = SHUT;
+        } else if ((row = phy_scorer_pull(decoder->scorer))) {
+            search_row(decoder, row);
+        } else if (decoder->phase == FLUSHING) {
+            decoder->search->finish(decoder->search);
+            decoder->phase = FINISHED;
+        } else if (decoder->unscored) {
+            decoder->unscored--;
+            decoder->segment_frames++;
+            phy_scorer_push(decoder->scorer, &decoder->recent[(decoder->newest + RECENT - decoder->unscored) % RECENT]);
+        } else {
+            break;
+        }
+    }
+    return NULL;
+}
+
+const phy_result *phy_decoder_feed(phy_decoder *decoder, const int16_t **pcm, size_t *n_samples)
+{
+    if (!decoder || !pcm || !n_samples || (!*pcm && *n_samples))
+        return NULL;
+    for (;;) {
+        const phy_result *result = catch_up(decoder);
+        uint32_t next = (decoder->newest + 1) % RECENT;
+        if (result || !phy_frontend_next(&decoder->frontend, pcm, n_samples, &decoder->recent[next]))
+            return result;
+        decoder->newest = next;
+        decoder->n_recent += decoder->n_recent < RECENT;
+        decoder->n_frames++;
+
+        int open = phy_vad_step(&decoder->vad, &decoder->recent[next]);
+        if (decoder->phase == SHUT) {
+            if (open)
+                open_segment(decoder);
+        } else if (open && decoder->segment_frames < MAX_SEGMENT_FRAMES) {
+            decoder->unscored = 1;
+        } else {
+            close_segment(decoder);
+        }
+    }
+}
+
+const phy_result *phy_decoder_finish(phy_decoder *decoder)
+{
+    if (!decoder)
+        return NULL;
+    const phy_result *result = catch_up(decoder);
+    if (!result && decoder->phase == OPEN) {
+        close_segment(decoder);
+        result = catch_up(decoder);
+    }
+    if (!result)
+        reset_stream(decoder);
+    return result;
+}
+
+int phy_decoder_in_speech(const phy_decoder *decoder)
+{
+    return decoder && decoder->phase != SHUT && decoder->search->in_speech(decoder->search);
+}
+
+void phy_decoder_keep_rows(phy_decoder *decoder, int16_t *ring, size_t capacity)
+{
+    decoder->kept_rows = capacity ? ring : NULL;
+    decoder->kept_capacity = capacity;
+}
+
+size_t phy_decoder_kept_rows(const phy_decoder *decoder, uint64_t *start_ms)
+{
+    *start_ms = decoder->segment_start_ms;
+    return decoder->segment_rows;
+}
+
+const char *phy_status_text(phy_status status)
+{
+    switch (status) {
+    case PHY_OK: return "no error";
+    case PHY_ERR_ARG: return "a null pointer, or a value out of range";
+    case PHY_ERR_MEMORY: return "the block of memory is too small or misaligned";
+    case PHY_ERR_FORMAT: return "not this kind of file";
+    case PHY_ERR_VERSION: return "a version of the format that this library does not read";
+    case PHY_ERR_DAMAGED: return "the file is cut short or damaged";
+    case PHY_ERR_MISMATCH: return "compiled for another model";
+    }
+    return "unknown status";
+}

@@ -1,0 +1,90 @@
+"""Samples in, utterances out."""
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from phayang._core import ffi, lib
+from phayang.errors import PhayangError
+from phayang.model import Model, load_model
+from phayang.results import Utterance
+from phayang.search import Search
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from phayang.grammar import Commands
+
+
+class Recognizer:
+    """Hears one stream of 16 kHz mono sound, on one thread at a time. Models and commands may be shared.
+
+    Without `commands` it takes dictation. `threshold` is the confidence that a command needs, from 0, which never
+    rejects, to 1. With `spot`, a command is a wake phrase: it needs no pause around it, and other talk gives nothing.
+    """
+
+    def __init__(
+        self,
+        model: Model | str | os.PathLike[str] = "accurate",
+        commands: "Commands | None" = None,
+        *,
+        threshold: float | None = None,
+        spot: bool = False,
+    ) -> None:
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise PhayangError(f"the threshold is {threshold}. Give a number from 0, which never rejects, to 1.")
+        self.model = model if isinstance(model, Model) else load_model(model)
+        self._search: Search
+        if commands is not None:
+            from phayang.command_search import CommandSearch
+
+            self._search = CommandSearch(self.model, commands, threshold, spot=spot)
+        elif spot:
+            raise PhayangError("there is no phrase to spot. Give the wake phrase as commands.")
+        else:
+            from phayang.dictation import Dictation
+
+            self._search = Dictation(self.model, threshold)
+        self._next = ffi.new("const int16_t **")
+        self._left = ffi.new("size_t *")
+        self._odd_byte = b""
+
+    @property
+    def in_speech(self) -> bool:
+        """Whether speech has been heard whose utterance is not over."""
+        return bool(lib.phy_decoder_in_speech(self._search.decoder))
+
+    @property
+    def arena_bytes(self) -> int:
+        """The memory that the C core works in, however long the stream."""
+        return self._search.arena_bytes
+
+    def feed(self, pcm: "bytes | bytearray | memoryview | NDArray[np.int16]") -> list[Utterance]:
+        """Take 16-bit samples, in pieces of any size, and return the utterances that they bring to an end."""
+        samples = self._samples(pcm)
+        self._next[0], self._left[0] = samples, len(samples)
+        utterances = []
+        while result := lib.phy_decoder_feed(self._search.decoder, self._next, self._left):
+            utterances.append(self._utterance(result))
+        return utterances
+
+    def finish(self) -> list[Utterance]:
+        """End the stream and return its last utterances. The recogniser is then as new."""
+        utterances = []
+        while result := lib.phy_decoder_finish(self._search.decoder):
+            utterances.append(self._utterance(result))
+        self._odd_byte = b""
+        return utterances
+
+    def _utterance(self, result: Any) -> Utterance:
+        return self._search.utterance(result)
+
+    def _samples(self, pcm: Any) -> Any:
+        """An `int16_t[]`. Bytes may be cut in the middle of a sample, and may lie at any address."""
+        view = memoryview(pcm)
+        is_bytes = view.format == "B" and not hasattr(pcm, "dtype")
+        if not (is_bytes or view.format in ("h", "<h", "=h")) or view.shape[1:] not in ((), (1,)):  # type: ignore[index]
+            raise PhayangError("the samples are not 16-bit mono. Give bytes, or an int16 array of one dimension.")
+        data = self._odd_byte + view.tobytes()
+        self._odd_byte = data[len(data) & ~1 :]
+        return ffi.from_buffer("int16_t[]", data)
