@@ -1,0 +1,1 @@
+"""Other voices, rooms, noises and microphones for the training speech."""

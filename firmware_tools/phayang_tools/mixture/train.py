@@ -1,0 +1,133 @@
+"""Viterbi training: phones from a flat start, then tied onsets and rhymes with growing mixtures."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from tqdm import tqdm
+
+from phayang.cli.output import report
+from phayang.errors import PhayangError
+from phayang.units import Units
+from phayang_tools.alignment import Alignment, StatesOf, Transcript, load_alignments, outliers, save_alignments
+from phayang_tools.features import cepstra, log_mel
+from phayang_tools.mixture.contexts import QUESTIONS, corm_inventory
+from phayang_tools.mixture.gaussians import LabelledFrames, Mapper, Mixtures, expand, fit
+from phayang_tools.mixture.phones import PHONE_STATES, as_onsets_and_rhymes, flat_start, phone_states
+from phayang_tools.mixture.tree import tie
+from phayang_tools.storage import save_arrays
+from phayang_tools.workfolder import WorkFolder, save_units
+
+Alignments = list[Alignment | None]
+LONGEST_CLIP_SECONDS = 60
+
+
+@dataclass(frozen=True)
+class Recipe:
+    phone_sizes: Sequence[int]  # Gaussians a state, pass by pass
+    seed_sizes: Sequence[int]  # likewise, for the onsets and rhymes whose alignment is tied again
+    sizes: Sequence[int]
+    states: int
+
+
+FULL = Recipe((1, 1, 1, 1, 1, 2, 2, 4, 4, 8, 8), (1, 2, 4), (1, 2, 4, 8, 8), 820)
+QUICK = Recipe((1, 1, 1, 1, 2, 4), (), (1, 2, 4), 500)
+
+
+class _Trainer:
+    def __init__(self, work: WorkFolder, mapper: Mapper) -> None:
+        self.work, self.mapper = work, mapper
+        self.features = list(mapper(lambda pcm: cepstra(log_mel(pcm)), work.sounds))
+        self.transcripts = [Transcript(words) if words else None for words in work.words]
+
+    def flat_start(self) -> Alignments:
+        alignments: Alignments = []
+        for clip, words, pcm, frames in zip(
+            self.work.clips, self.work.words, self.work.sounds, self.features, strict=True
+        ):
+            if len(frames) > 100 * LONGEST_CLIP_SECONDS:
+                report(f"left out: {clip.audio}: longer than {LONGEST_CLIP_SECONDS} s. Cut it into sentences.")
+            usable = words and 0 < len(frames) <= 100 * LONGEST_CLIP_SECONDS
+            alignments.append(flat_start(words, log_mel(pcm)) if usable else None)
+        return alignments
+
+    def labelled(self, alignments: Alignments, states_of: StatesOf) -> LabelledFrames:
+        kept = [(f, a, w) for f, a, w in zip(self.features, alignments, self.work.clip_weights, strict=True) if a]
+        if not kept:
+            raise PhayangError(f"{self.work.clips[0].audio.parent}: no clip fits its transcript. Check manifest.tsv.")
+        return LabelledFrames(
+            np.concatenate([frames for frames, _, _ in kept]),
+            np.concatenate([alignment.labels(len(frames), states_of) for frames, alignment, _ in kept]),
+            np.concatenate([np.full(len(frames), weight, np.float32) for frames, _, weight in kept]),
+        )
+
+    def passes(
+        self, title: str, alignments: Alignments, states_of: StatesOf, states: int, sizes: Sequence[int]
+    ) -> tuple[Alignments, Mixtures]:
+        nodes = [t and np.unique(t.states(states_of), return_inverse=True) for t in self.transcripts]
+
+        def realign(index: int) -> Alignment | None:
+            transcript, used = self.transcripts[index], nodes[index]
+            if not (transcript and used and alignments[index]):
+                return None
+            return transcript.align(mixtures.score(self.features[index], used[0]), used[1])
+
+        mixtures = fit(self.labelled(alignments, states_of), states, 1, None, self.mapper)
+        for size in tqdm(sizes, title, disable=None):
+            alignments = list(self.mapper(realign, range(len(alignments))))
+            mixtures = fit(self.labelled(alignments, states_of), states, size, mixtures, self.mapper)
+        return alignments, mixtures
+
+    def without_misfits(self, alignments: Alignments, phones: Mixtures) -> Alignments:
+        def misfit(index: int) -> float:
+            alignment, frames = alignments[index], self.features[index]
+            assert alignment
+            labels, scores = (
+                alignment.labels(len(frames), phone_states)[::3],
+                phones.score(frames[::3], range(PHONE_STATES)),
+            )
+            return float((scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels))
+
+        aligned = np.flatnonzero([alignment is not None for alignment in alignments])
+        bad = set(aligned[outliers(np.array(list(self.mapper(misfit, aligned))))])
+        for index in sorted(bad):
+            report(f"left out: {self.work.clips[index].audio}: its text does not fit its sound")
+        return [None if index in bad else alignment for index, alignment in enumerate(alignments)]
+
+    def tied_units(self, alignments: Alignments, states: int) -> Units:
+        untied, contexts = corm_inventory()
+        data = self.labelled(alignments, untied.states)
+        sums = [
+            data.weights[own].astype(np.float64) @ expand(data.frames[own])
+            for own in data.of_each(untied.state_count)[1:]
+        ]
+        tied = [0, *(1 + tie(contexts, QUESTIONS, np.array(sums), states - 1)).tolist()]
+        onsets, rhymes = (
+            {name: [tied[state] for state in unit] for name, unit in table.items()}
+            for table in (untied.onsets, untied.rhymes)
+        )
+        return replace(untied, state_count=max(tied) + 1, onsets=onsets, rhymes=rhymes)
+
+
+def train_mixtures(work: WorkFolder, folder: Path, recipe: Recipe) -> None:
+    """Leaves units.json, mixture.npz and alignments.json in `folder`."""
+    if (folder / "mixture.npz").exists():
+        return
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        trainer = _Trainer(work, pool.map)
+        if not (folder / "phones.json").exists():
+            alignments, phones = trainer.passes(
+                "phones", trainer.flat_start(), phone_states, PHONE_STATES, recipe.phone_sizes
+            )
+            save_alignments(folder / "phones.json", trainer.without_misfits(alignments, phones))
+        alignments = [a and as_onsets_and_rhymes(a) for a in load_alignments(folder / "phones.json")]
+        for title, sizes in (("seeding", recipe.seed_sizes), ("onsets and rhymes", recipe.sizes)):
+            if sizes:
+                units = trainer.tied_units(alignments, recipe.states)
+                alignments, mixtures = trainer.passes(title, alignments, units.states, units.state_count, sizes)
+    save_units(folder, units)
+    save_alignments(folder / "alignments.json", alignments)
+    save_arrays(folder / "mixture.npz", **mixtures.arrays())

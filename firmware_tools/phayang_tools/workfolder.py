@@ -1,0 +1,66 @@
+"""A corpus, and the folder where the work on it is kept. Each trainer resumes from what it finds there."""
+
+import json
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from phayang.cli.output import report
+from phayang.errors import PhayangError
+from phayang.thai.pronounce import Pronouncer, Word
+from phayang.units import Units
+from phayang_tools.corpus import read_corpora
+from phayang_tools.features import Pcm
+from phayang_tools.sounds import load_sounds
+from phayang_tools.storage import whole_file
+
+
+class WorkFolder:
+    def __init__(self, corpora: Sequence[Path], path: Path) -> None:
+        clips = read_corpora(corpora)
+        self.path = path
+        self.clips = [clip for clip in clips if clip.text]
+        self.untranscribed = [clip for clip in clips if not clip.text]
+        if not self.clips:
+            names = ", ".join(map(str, corpora))
+            raise PhayangError(f"{names}: no clip has a transcript. Give manifest.tsv a `text` column.")
+
+    @cached_property
+    def sounds(self) -> list[Pcm]:
+        return load_sounds(self.clips, self.path)
+
+    @cached_property
+    def words(self) -> list[list[Word]]:
+        """Each clip's words; none where its text cannot be pronounced."""
+        pronouncer, phrases = Pronouncer(), []
+        for clip in self.clips:
+            try:
+                phrases.append(pronouncer.phrase(clip.text))
+            except PhayangError as error:
+                report(f"left out: {clip.audio}: {error}")
+                phrases.append([])
+        return phrases
+
+    @cached_property
+    def clip_weights(self) -> NDArray[np.float64]:
+        """A speaker with many times the usual speech counts by the square root of the excess."""
+        samples: Counter[str] = Counter()
+        for clip, pcm in zip(self.clips, self.sounds, strict=True):
+            samples[clip.speaker] += len(pcm) + 1
+        amounts = np.array([samples[clip.speaker] for clip in self.clips])
+        weights: NDArray[np.float64] = np.minimum(1, np.sqrt(np.median(amounts) / amounts))
+        return weights
+
+
+def save_units(folder: Path, units: Units) -> None:
+    with whole_file(folder / "units.json") as file:
+        file.write(json.dumps(asdict(units)).encode())
+
+
+def load_units(folder: Path) -> Units:
+    return Units(**json.loads((folder / "units.json").read_text()))
