@@ -56,8 +56,9 @@ static int load_loop(phy_model *model, const phy_container *file)
 
 static int load_scorer(phy_model *model, const phy_container *file)
 {
-    return model->scorer == PHY_MIXTURE && model->frame_step == 1 && model->n_tones == 0 &&
-           phy_mixture_load(&model->mixture, file, model->n_states);
+    if (model->scorer == PHY_NETWORK)
+        return phy_network_load(&model->network, file, model->n_states, model->n_tones, model->frame_step);
+    return model->frame_step == 1 && model->n_tones == 0 && phy_mixture_load(&model->mixture, file, model->n_states);
 }
 
 size_t phy_model_size(void)

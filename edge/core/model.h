@@ -5,6 +5,7 @@
 
 #include "kernels/kernels.h"
 #include "mixture.h"
+#include "network.h"
 #include "phayang.h"
 
 #define PHY_MAX_STATES 16384
@@ -38,6 +39,7 @@ struct phy_model {
     const phy_kernels *kernels;
     phy_scorer_kind scorer;
     phy_mixture mixture;
+    phy_network network;
 };
 
 #endif

@@ -2,18 +2,25 @@
 
 #include <string.h>
 
+#include "network_scorer.h"
 #include "phayang_scorer.h"
 
 struct phy_scorer {
-    const phy_model *model;
-    phy_mixture_scorer mixture;
+    int is_network;
+    union {
+        phy_mixture_scorer mixture;
+        phy_network_scorer network;
+    } as;
 };
 
 phy_scorer *phy_scorer_layout(phy_arena *arena, const phy_model *model)
 {
     phy_scorer *scorer = phy_arena_take(arena, 1, sizeof *scorer);
-    phy_scorer laid = {.model = model};
-    phy_mixture_layout(&laid.mixture, arena, &model->mixture, model->kernels);
+    phy_scorer laid = {.is_network = model->scorer == PHY_NETWORK};
+    if (laid.is_network)
+        phy_network_layout(&laid.as.network, arena, &model->network, model->kernels);
+    else
+        phy_mixture_layout(&laid.as.mixture, arena, &model->mixture, model->kernels);
     if (scorer) {
         *scorer = laid;
         phy_scorer_reset(scorer);
@@ -23,22 +30,28 @@ phy_scorer *phy_scorer_layout(phy_arena *arena, const phy_model *model)
 
 void phy_scorer_reset(phy_scorer *scorer)
 {
-    phy_mixture_reset(&scorer->mixture);
+    if (scorer->is_network)
+        phy_network_reset(&scorer->as.network);
+    else
+        phy_mixture_reset(&scorer->as.mixture);
 }
 
 void phy_scorer_push(phy_scorer *scorer, const phy_frame *frame)
 {
-    phy_mixture_push(&scorer->mixture, frame);
+    if (scorer->is_network)
+        phy_network_push(&scorer->as.network, frame);
+    else
+        phy_mixture_push(&scorer->as.mixture, frame);
 }
 
 void phy_scorer_flush(phy_scorer *scorer)
 {
-    phy_mixture_push(&scorer->mixture, NULL);
+    phy_scorer_push(scorer, NULL);
 }
 
 const int16_t *phy_scorer_pull(phy_scorer *scorer)
 {
-    return phy_mixture_pull(&scorer->mixture);
+    return scorer->is_network ? phy_network_pull(&scorer->as.network) : phy_mixture_pull(&scorer->as.mixture);
 }
 
 size_t phy_score_size(const phy_model *model)

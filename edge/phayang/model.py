@@ -63,7 +63,7 @@ class Model:
         try:
             units = Units(**json.loads(bytes(self.sections["UNIT"])))
             sound = (units.state_count, units.silence_states) == (self.state_count, self.silence_states)
-            sound = sound and _has_every_unit(units)
+            sound = sound and has_every_unit(units)
         except (KeyError, TypeError, ValueError, RecursionError):
             sound = False
         if not sound:
@@ -103,7 +103,7 @@ def aligned_block(size: int) -> tuple[Any, Any]:
     return owner, owner + -int(ffi.cast("uintptr_t", owner)) % 64
 
 
-def _has_every_unit(units: Units) -> bool:
+def has_every_unit(units: Units) -> bool:
     chains = [units.onsets[onset_name(initial, quality)] for initial in INITIALS for quality in QUALITIES]
     chains += [units.rhymes[rhyme_name(vowel, final)] for vowel in VOWELS for final in FINALS]
     return all(

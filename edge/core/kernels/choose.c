@@ -51,16 +51,23 @@ static unsigned cpu_features(void)
 #endif
 
 static const struct {
-    const phy_kernels *kernels;
     unsigned needs;
+    phy_kernels kernels;
 } FASTEST_FIRST[] = {
+#ifdef PHY_VNNI_KERNELS
+    {AVX512_VNNI, {"avx512-vnni", phy_avx2_distances, phy_avx512_multiply, &phy_avx512_passes}},
+    {AVX_VNNI, {"avx-vnni", phy_avx2_distances, phy_avx_vnni_multiply, &phy_avx2_passes}},
+#endif
 #ifdef PHY_X86_KERNELS
-    {&phy_avx2_kernels, AVX2},
+    {AVX2, {"avx2", phy_avx2_distances, phy_avx2_multiply, &phy_avx2_passes}},
+#endif
+#ifdef PHY_NEON_DOT_KERNELS
+    {NEON_DOT, {"neon-dot", phy_neon_distances, phy_neon_dot_multiply, &phy_neon_passes}},
 #endif
 #ifdef PHY_NEON_KERNELS
-    {&phy_neon_kernels, NEON},
+    {NEON, {"neon", phy_neon_distances, phy_neon_multiply, &phy_neon_passes}},
 #endif
-    {&phy_plain_kernels, 0},
+    {0, {"plain", phy_plain_distances, phy_plain_multiply, &phy_plain_passes}},
 };
 
 const phy_kernels *phy_kernels_at(int index)
@@ -68,7 +75,7 @@ const phy_kernels *phy_kernels_at(int index)
     unsigned features = cpu_features();
     for (size_t i = 0; i < sizeof FASTEST_FIRST / sizeof FASTEST_FIRST[0]; i++)
         if (!(FASTEST_FIRST[i].needs & ~features) && index-- == 0)
-            return FASTEST_FIRST[i].kernels;
+            return &FASTEST_FIRST[i].kernels;
     return NULL;
 }
 

@@ -1,28 +1,37 @@
 """From a trainer's work folder to the integer model file that the device loads."""
 
 import json
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from phayang import container
 from phayang.errors import PhayangError
-from phayang.model import FILE_NAME, KIND, VERSION, load_model
+from phayang.model import FILE_NAME, KIND, VERSION, Model, has_every_unit, load_model
 from phayang.units import Units
 from phayang_tools.export.mixture import mixture_sections
-from phayang_tools.export.states import MIXTURE, state_sections
+from phayang_tools.export.states import MIXTURE, NETWORK, state_sections
 
 __all__ = ["export", "set_search_settings"]
 
 
-def export(work_dir: Path, out_dir: Path) -> Path:
-    """Quantise the model in `work_dir`, and return the file written. Search settings already there are kept."""
+def export(work_dir: Path, out_dir: Path, corpora: Sequence[Path] = ()) -> Path:
+    """Quantise the model in `work_dir`, and return the file written. Search settings already there are kept.
+
+    A network is calibrated on speech from `corpora`; a mixture model needs none.
+    """
     units = _read_units(work_dir / "units.json")
-    sections = state_sections(units, MIXTURE, tone_count=0, frame_step=1)
-    sections |= mixture_sections(work_dir / "mixture.npz", units.state_count)
+    if (work_dir / "network.pt").exists():
+        sections = _network_model(work_dir / "network.pt", units, corpora)
+    else:
+        sections = state_sections(units, MIXTURE, tone_count=0, frame_step=1)
+        sections |= mixture_sections(work_dir / "mixture.npz", units.state_count)
     sections["SRCH"] = _settings_to_keep(out_dir, sections["HEAD"])
-    container.write_file(out_dir / FILE_NAME, container.pack(KIND, VERSION, sections))
+    file = container.pack(KIND, VERSION, sections)
+    _check_loads(file, work_dir)
+    container.write_file(out_dir / FILE_NAME, file)
     return out_dir / FILE_NAME
 
 
@@ -34,13 +43,36 @@ def set_search_settings(model_dir: Path, settings: Iterable[int]) -> None:
     container.write_file(model.path, container.pack(KIND, VERSION, sections))
 
 
+def _network_model(path: Path, units: Units, corpora: Sequence[Path]) -> dict[str, bytes]:
+    from phayang_tools.export.calibration import calibration_frames  # these need PyTorch
+    from phayang_tools.export.network import frame_step, network_sections, read_network
+    from phayang_tools.neural.network import TONES
+
+    network = read_network(path, units.state_count)
+    sections = state_sections(units, NETWORK, TONES, frame_step(network))
+    return sections | network_sections(network, calibration_frames(corpora))
+
+
+def _check_loads(file: bytes, work_dir: Path) -> None:
+    """A model that the core would refuse must not replace one that works."""
+    with tempfile.TemporaryDirectory() as folder:
+        container.write_file(Path(folder) / FILE_NAME, file)
+        try:
+            Model(Path(folder))
+        except PhayangError:
+            raise PhayangError(f"{work_dir}: the core cannot run this shape. See docs/model-format.md.") from None
+
+
 def _read_units(path: Path) -> Units:
     try:
-        return Units(**json.loads(path.read_bytes()))
+        units = Units(**json.loads(path.read_bytes()))
+        if not has_every_unit(units):
+            raise ValueError("a state is out of range")
     except OSError as error:
         raise PhayangError(f"{path}: {error.strerror}. Name the work folder that training left.") from error
-    except (TypeError, ValueError, RecursionError) as error:
-        raise PhayangError(f"{path}: is not a table of units. Train again.") from error
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise PhayangError(f"{path}: does not give the states of every onset and rhyme. Train again.") from error
+    return units
 
 
 def _settings_to_keep(out_dir: Path, head: bytes) -> bytes:
