@@ -11,15 +11,15 @@
 
 static int block_is_sound(const phy_gaussians *block, const int32_t *peaks_q8)
 {
-    int unsound = 0;
+    int sound = 1;
     for (int lane = 0; lane < LANES; lane++)
-        unsound |= !phy_within(peaks_q8[lane], -MAX_PEAK_Q8, MAX_PEAK_Q8);
+        sound &= phy_within(peaks_q8[lane], -MAX_PEAK_Q8, MAX_PEAK_Q8);
     for (int pair = 0; pair < PHY_FEATURE_PAIRS; pair++)
         for (int lane = 0; lane < LANES; lane++)
             for (int i = 0; i < 2; i++)
-                unsound |= !phy_within(block->pairs[pair].mean[lane][i], -PHY_MAX_FEATURE, PHY_MAX_FEATURE) |
-                           !phy_within(block->pairs[pair].precision_q15[lane][i], 0, PHY_MAX_PRECISION);
-    return !unsound;
+                sound &= phy_within(block->pairs[pair].mean[lane][i], -PHY_MAX_FEATURE, PHY_MAX_FEATURE) &
+                         phy_within(block->pairs[pair].precision_q15[lane][i], 0, PHY_MAX_PRECISION);
+    return sound;
 }
 
 int phy_mixture_load(phy_mixture *mixture, const phy_container *file, int32_t n_states)
