@@ -52,71 +52,66 @@ void phy_mixture_layout(phy_mixture_scorer *scorer, phy_arena *arena, const phy_
 {
     scorer->mixture = mixture;
     scorer->kernels = kernels;
-    scorer->likelihoods_q8 = phy_arena_take(arena, (size_t)mixture->n_groups * LANES, sizeof(int32_t));
-    scorer->row = phy_arena_take(arena, (size_t)mixture->n_states, sizeof(int16_t));
+    scorer->width = (mixture->n_states + PHY_PANEL - 1) / PHY_PANEL * PHY_PANEL;
+    scorer->likelihoods_q8 = phy_arena_take(arena, (size_t)scorer->width * PHY_MIXTURE_BLOCK, sizeof(int32_t));
+    scorer->row = phy_arena_take(arena, (size_t)scorer->width, sizeof(int16_t));
 }
 
 void phy_mixture_reset(phy_mixture_scorer *scorer)
 {
     phy_cepstra_reset(&scorer->cepstra);
     memset(scorer->features, 0, sizeof scorer->features);
-    scorer->has_features = scorer->flushing = 0;
+    scorer->n_waiting = scorer->n_ready = scorer->n_pulled = scorer->flushing = 0;
+}
+
+/* Returns 0 if no frame's features came of it. */
+static int take_features(phy_mixture_scorer *scorer, const phy_frame *frame)
+{
+    if (scorer->n_waiting == PHY_MIXTURE_BLOCK)
+        return 0;
+    int16_t *features = scorer->features[scorer->n_waiting];
+    if (!phy_cepstra_next(&scorer->cepstra, frame, features))
+        return 0;
+    for (int i = 0; i < PHY_FEATURES; i++) {
+        int32_t scaled = ((features[i] - scorer->mixture->centres[i]) * scorer->mixture->scales_q6[i] + 32) >> 6;
+        features[i] = (int16_t)phy_clamp(scaled, PHY_MAX_FEATURE);
+    }
+    scorer->n_waiting++;
+    return 1;
 }
 
 void phy_mixture_push(phy_mixture_scorer *scorer, const phy_frame *frame)
 {
-    if (frame)
-        scorer->has_features = phy_cepstra_next(&scorer->cepstra, frame, scorer->features);
-    else
-        scorer->flushing = 1;
+    scorer->flushing |= !frame;
+    if (!scorer->flushing)
+        take_features(scorer, frame);
 }
 
-/* log(e^a + e^b). A parabola stands for the correction, within 0.05 nats, so that all lanes go at once. */
-static int32_t log_add_q8(int32_t a, int32_t b)
-{
-    int32_t larger = phy_max(a, b);
-    int32_t nearness = phy_max(0, 880 - (larger - phy_min(a, b)));
-    return larger + (nearness * nearness * 15 >> 16);
-}
-
-static void score_group(const uint32_t *distances_q10, const int32_t *peaks_q8, int n_blocks, int32_t *restrict out)
-{
-    for (int lane = 0; lane < LANES; lane++)
-        out[lane] = peaks_q8[lane] - (int32_t)(distances_q10[lane] >> 3);
-    for (int at = LANES; at < n_blocks * LANES; at += LANES)
-#pragma GCC unroll 1 /* gcc unrolls a short loop before it thinks of vectors */
-        for (int lane = 0; lane < LANES; lane++)
-            out[lane] = log_add_q8(out[lane], peaks_q8[at + lane] - (int32_t)(distances_q10[at + lane] >> 3));
-}
-
-static void score_states(phy_mixture_scorer *scorer)
+static void score_waiting(phy_mixture_scorer *scorer)
 {
     const phy_mixture *mixture = scorer->mixture;
-    for (int i = 0; i < PHY_FEATURES; i++) {
-        int32_t scaled = ((scorer->features[i] - mixture->centres[i]) * mixture->scales_q6[i] + 32) >> 6;
-        scorer->features[i] = (int16_t)phy_clamp(scaled, PHY_MAX_FEATURE);
-    }
     size_t block = 0;
-    for (int32_t group = 0; group < mixture->n_groups; group++) {
-        uint32_t distances_q10[MAX_COMPONENTS * LANES];
-        int n_blocks = mixture->group_blocks[group];
-        scorer->kernels->distances(mixture->blocks + block, n_blocks, scorer->features, distances_q10);
-        score_group(distances_q10, mixture->peaks_q8 + block * LANES, n_blocks, scorer->likelihoods_q8 + group * LANES);
-        block += (size_t)n_blocks;
-    }
+    for (int32_t group = 0; group < mixture->n_groups; block += mixture->group_blocks[group++])
+        for (int32_t frame = 0; frame < scorer->n_waiting; frame++)
+            scorer->kernels->mixtures(mixture->blocks + block, mixture->peaks_q8 + block * LANES,
+                                      mixture->group_blocks[group], scorer->features[frame],
+                                      scorer->likelihoods_q8 + frame * scorer->width + group * LANES);
+    scorer->n_ready = scorer->n_waiting;
+    scorer->n_waiting = scorer->n_pulled = 0;
 }
 
 const int16_t *phy_mixture_pull(phy_mixture_scorer *scorer)
 {
-    if (!scorer->has_features && !(scorer->flushing && phy_cepstra_next(&scorer->cepstra, NULL, scorer->features)))
-        return NULL;
-    scorer->has_features = 0;
-    score_states(scorer);
-
-    int32_t best = INT32_MIN, n_states = scorer->mixture->n_states;
-    for (int32_t state = 0; state < n_states; state++)
-        best = phy_max(best, scorer->likelihoods_q8[state]);
-    for (int32_t state = 0; state < n_states; state++)
-        scorer->row[state] = (int16_t)phy_max(scorer->likelihoods_q8[state] - best, PHY_SCORE_FLOOR);
+    if (scorer->n_pulled == scorer->n_ready) {
+        while (scorer->flushing && take_features(scorer, NULL))
+            ;
+        if (scorer->n_waiting < (scorer->flushing ? 1 : PHY_MIXTURE_BLOCK))
+            return NULL;
+        score_waiting(scorer);
+    }
+    int32_t *likelihoods_q8 = scorer->likelihoods_q8 + scorer->n_pulled++ * scorer->width;
+    for (int32_t i = scorer->mixture->n_states; i < scorer->width; i++)
+        likelihoods_q8[i] = likelihoods_q8[0]; /* so that only a state can be the best */
+    scorer->kernels->passes->below_best(likelihoods_q8, scorer->width, 0, PHY_SCORE_FLOOR, scorer->row);
     return scorer->row;
 }

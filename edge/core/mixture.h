@@ -7,6 +7,8 @@
 #include "container.h"
 #include "kernels/kernels.h"
 
+#define PHY_MIXTURE_BLOCK 8 /* frames that are scored together: each Gaussian is fetched once for them all */
+
 /* States go in groups of PHY_GAUSSIAN_LANES, one to a lane. A group has a block for each of its components. */
 typedef struct {
     int32_t n_states, n_groups;
@@ -21,9 +23,11 @@ typedef struct {
     const phy_mixture *mixture;
     const phy_kernels *kernels;
     phy_cepstra cepstra;
-    int16_t features[2 * PHY_FEATURE_PAIRS];
-    int has_features, flushing;
-    int32_t *likelihoods_q8;
+    int16_t features[PHY_MIXTURE_BLOCK][2 * PHY_FEATURE_PAIRS];
+    int32_t n_waiting, n_ready, n_pulled; /* frames with features, with likelihoods, and given out */
+    int32_t flushing;
+    int32_t width;           /* n_states, padded for the kernels */
+    int32_t *likelihoods_q8; /* [PHY_MIXTURE_BLOCK][width] */
     int16_t *row;
 } phy_mixture_scorer;
 

@@ -8,20 +8,32 @@
 
 #define TARGET __attribute__((target("avx2")))
 
-TARGET void phy_avx2_distances(const phy_gaussians *blocks, int n_blocks, const int16_t *features, uint32_t *out)
+TARGET static inline __m256i log_add_q8(__m256i a, __m256i b)
 {
-    int32_t pairs[PHY_FEATURE_PAIRS];
-    memcpy(pairs, features, sizeof pairs);
-    for (const phy_gaussians *block = blocks; block < blocks + n_blocks; block++, out += PHY_GAUSSIAN_LANES) {
-        __m256i sum = _mm256_setzero_si256();
-        for (int i = 0; i < PHY_FEATURE_PAIRS; i++) {
-            __m256i mean = _mm256_loadu_si256((const void *)block->pairs[i].mean);
+    __m256i gap = _mm256_abs_epi32(_mm256_sub_epi32(a, b));
+    __m256i nearness = _mm256_sub_epi32(_mm256_set1_epi32(PHY_LOG_ADD_REACH_Q8), gap);
+    nearness = _mm256_max_epi32(nearness, _mm256_setzero_si256());
+    __m256i correction = _mm256_mulhi_epu16(nearness, _mm256_mullo_epi16(nearness, _mm256_set1_epi32(15)));
+    return _mm256_add_epi32(_mm256_max_epi32(a, b), correction);
+}
+
+TARGET void phy_avx2_mixtures(const phy_gaussians *blocks, const int32_t *peaks_q8, int n_blocks,
+                              const int16_t *features, int32_t *likelihoods_q8)
+{
+    __m256i total = _mm256_set1_epi32(PHY_NO_LIKELIHOOD_Q8);
+    for (const phy_gaussians *block = blocks; block < blocks + n_blocks; block++, peaks_q8 += PHY_GAUSSIAN_LANES) {
+        __m256i distance = _mm256_setzero_si256();
+        PHY_UNROLLED for (int i = 0; i < PHY_FEATURE_PAIRS; i++) {
+            __m256i pair = _mm256_set1_epi32(phy_four_bytes(features + 2 * i));
+            __m256i offset = _mm256_sub_epi16(pair, _mm256_loadu_si256((const void *)block->pairs[i].mean));
             __m256i precision = _mm256_loadu_si256((const void *)block->pairs[i].precision_q15);
-            __m256i deviations = _mm256_mulhrs_epi16(_mm256_sub_epi16(_mm256_set1_epi32(pairs[i]), mean), precision);
-            sum = _mm256_add_epi32(sum, _mm256_madd_epi16(deviations, deviations));
+            __m256i deviations = _mm256_mulhrs_epi16(offset, precision);
+            distance = _mm256_add_epi32(distance, _mm256_madd_epi16(deviations, deviations));
         }
-        _mm256_storeu_si256((void *)out, sum);
+        __m256i peaks = _mm256_loadu_si256((const void *)peaks_q8);
+        total = log_add_q8(total, _mm256_sub_epi32(peaks, _mm256_srli_epi32(distance, 3)));
     }
+    _mm256_storeu_si256((void *)likelihoods_q8, total);
 }
 
 /* maddubs wants one side unsigned, so a weight's sign moves to the input. Two products, each at most 128 * 127,
@@ -41,6 +53,7 @@ TARGET void phy_avx2_multiply(const int8_t *rows, int stride, int n_rows, const 
             for (int k = 0; k < inputs; k += 4) {
                 __m256i left = _mm256_loadu_si256((const void *)(weights + k * PHY_PANEL));
                 __m256i right = _mm256_loadu_si256((const void *)(weights + k * PHY_PANEL + 32));
+                phy_prefetch(weights + k * PHY_PANEL, PHY_PANEL * inputs);
                 PHY_UNROLLED for (int r = 0; r < 4; r++) {
                     __m256i four = _mm256_set1_epi32(phy_four_bytes(rows + (row + r) * stride + k));
                     tile[r][0] = add_products(tile[r][0], four, left);

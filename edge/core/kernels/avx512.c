@@ -30,6 +30,8 @@ TARGET __attribute__((always_inline)) static inline void multiply_tile(
     for (const int8_t *end = rows + inputs; rows < end; rows += 4, weights += 64, next += 64) {
         __m512i first = _mm512_xor_si512(_mm512_loadu_si512(weights), _mm512_set1_epi8(-128));
         __m512i second = _mm512_xor_si512(_mm512_loadu_si512(next), _mm512_set1_epi8(-128));
+        phy_prefetch(weights, 2 * PHY_PANEL * inputs);
+        phy_prefetch(next, 2 * PHY_PANEL * inputs);
         PHY_UNROLLED for (int r = 0; r < PHY_ROW_TILE; r++) {
             __m512i four = _mm512_set1_epi32(phy_four_bytes(rows + r * stride));
             left[r] = _mm512_dpbusd_epi32(left[r], first, four);

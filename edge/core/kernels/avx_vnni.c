@@ -30,6 +30,7 @@ TARGET static inline void multiply_tile(const int8_t *rows, int stride, const in
         tile[r][0] = tile[r][1] = _mm256_set1_epi32(starts[r]);
     for (int k = 0; k < inputs; k += 4, weights += 4 * PHY_PANEL) {
         __m256i left = unsigned_weights(weights), right = unsigned_weights(weights + 32);
+        phy_prefetch(weights, PHY_PANEL * inputs);
         PHY_UNROLLED for (int r = 0; r < 4; r++) {
             __m256i four = _mm256_set1_epi32(phy_four_bytes(rows + r * stride + k));
             tile[r][0] = _mm256_dpbusd_avx_epi32(tile[r][0], left, four);

@@ -55,19 +55,22 @@ static const struct {
     phy_kernels kernels;
 } FASTEST_FIRST[] = {
 #ifdef PHY_VNNI_KERNELS
-    {AVX512_VNNI, {"avx512-vnni", phy_avx2_distances, phy_avx512_multiply, &phy_avx512_passes}},
-    {AVX_VNNI, {"avx-vnni", phy_avx2_distances, phy_avx_vnni_multiply, &phy_avx2_passes}},
+    {AVX512_VNNI, {"avx512-vnni", phy_avx2_mixtures, phy_avx512_multiply, &phy_avx512_passes}},
+    {AVX_VNNI, {"avx-vnni", phy_avx2_mixtures, phy_avx_vnni_multiply, &phy_avx2_passes}},
 #endif
 #ifdef PHY_X86_KERNELS
-    {AVX2, {"avx2", phy_avx2_distances, phy_avx2_multiply, &phy_avx2_passes}},
+    {AVX2, {"avx2", phy_avx2_mixtures, phy_avx2_multiply, &phy_avx2_passes}},
 #endif
 #ifdef PHY_NEON_DOT_KERNELS
-    {NEON_DOT, {"neon-dot", phy_neon_distances, phy_neon_dot_multiply, &phy_neon_passes}},
+    {NEON_DOT, {"neon-dot", phy_neon_mixtures, phy_neon_dot_multiply, &phy_neon_passes}},
 #endif
 #ifdef PHY_NEON_KERNELS
-    {NEON, {"neon", phy_neon_distances, phy_neon_multiply, &phy_neon_passes}},
+    {NEON, {"neon", phy_neon_mixtures, phy_neon_multiply, &phy_neon_passes}},
 #endif
-    {0, {"plain", phy_plain_distances, phy_plain_multiply, &phy_plain_passes}},
+#ifdef PHY_ARMV6_KERNELS
+    {0, {"armv6", phy_plain_mixtures, phy_armv6_multiply, &phy_plain_passes}},
+#endif
+    {0, {"plain", phy_plain_mixtures, phy_plain_multiply, &phy_plain_passes}},
 };
 
 const phy_kernels *phy_kernels_at(int index)

@@ -6,7 +6,7 @@
 #include <string.h>
 
 /* Before a short loop over an array that must live in registers. */
-#define PHY_UNROLLED _Pragma("GCC unroll 16")
+#define PHY_UNROLLED _Pragma("GCC unroll 20")
 
 /* 2^-f for f from 0 up to 1, within 0.0002 and under 2^14. A macro, so that f may be a vector. */
 #define PHY_HALF_TO_THE_Q14(f_q12) (16383 - ((11331 - ((3787 - (649 * (f_q12) >> 12)) * (f_q12) >> 12)) * (f_q12) >> 12))
@@ -45,7 +45,15 @@ static inline int phy_top_bit(uint32_t value)
 #endif
 }
 
-static inline int32_t phy_four_bytes(const int8_t *bytes)
+#ifdef __GNUC__
+/* Asks for the cache line `distance` bytes on, which need not exist. */
+static inline void phy_prefetch(const void *from, int distance)
+{
+    __builtin_prefetch((const void *)((uintptr_t)from + (uintptr_t)distance), 0, 2);
+}
+#endif
+
+static inline int32_t phy_four_bytes(const void *bytes)
 {
     int32_t word;
     memcpy(&word, bytes, sizeof word);

@@ -19,11 +19,16 @@
 #if defined(PHY_NEON_KERNELS) && defined(__aarch64__) && (__GNUC__ >= 8 || defined(__clang__))
 #define PHY_NEON_DOT_KERNELS 1
 #endif
+#if defined(__GNUC__) && defined(__arm__) && defined(__ARM_FEATURE_SIMD32)
+#define PHY_ARMV6_KERNELS 1
+#endif
 
 #define PHY_GAUSSIAN_LANES 8
 #define PHY_FEATURE_PAIRS 20
 #define PHY_MAX_FEATURE 16383  /* in magnitude; means too */
 #define PHY_MAX_PRECISION 8191 /* so that a distance fits 32 bits */
+#define PHY_NO_LIKELIHOOD_Q8 (-(1 << 30))
+#define PHY_LOG_ADD_REACH_Q8 880
 
 /* Eight Gaussians side by side, two dimensions at a time. */
 typedef struct {
@@ -76,9 +81,10 @@ typedef struct {
     void (*below_best)(const int32_t *scores, int count, int shift, int32_t floor, int16_t *row);
 } phy_passes;
 
-/* distances[block][lane] = the sum over dimensions of round((feature - mean) * precision) squared. */
-typedef void phy_distances_kernel(const phy_gaussians *blocks, int n_blocks, const int16_t *features,
-                                  uint32_t *distances);
+/* The log likelihood of eight states, one to a lane, whose components are the blocks. A component scores its peak less
+ * an eighth of the sum of round((feature - mean) * precision) squared. plain.c shows how components are added. */
+typedef void phy_mixtures_kernel(const phy_gaussians *blocks, const int32_t *peaks_q8, int n_blocks,
+                                 const int16_t *features, int32_t *likelihoods_q8);
 
 /* sums[n_rows][outputs] = rows x weights, exactly. Rows lie `stride` bytes apart and never hold -128. */
 typedef void phy_multiply_kernel(const int8_t *rows, int stride, int n_rows, const int8_t *weights, int inputs,
@@ -86,7 +92,7 @@ typedef void phy_multiply_kernel(const int8_t *rows, int stride, int n_rows, con
 
 typedef struct {
     const char *name;
-    phy_distances_kernel *distances;
+    phy_mixtures_kernel *mixtures;
     phy_multiply_kernel *multiply;
     const phy_passes *passes;
 } phy_kernels;
@@ -95,9 +101,9 @@ typedef struct {
 const phy_kernels *phy_kernels_at(int index);
 
 /* What the files of this folder offer to the table in choose.c. */
-phy_distances_kernel phy_plain_distances, phy_avx2_distances, phy_neon_distances;
+phy_mixtures_kernel phy_plain_mixtures, phy_avx2_mixtures, phy_neon_mixtures;
 phy_multiply_kernel phy_plain_multiply, phy_avx2_multiply, phy_avx_vnni_multiply, phy_avx512_multiply;
-phy_multiply_kernel phy_neon_multiply, phy_neon_dot_multiply;
+phy_multiply_kernel phy_armv6_multiply, phy_neon_multiply, phy_neon_dot_multiply;
 extern const phy_passes phy_plain_passes, phy_avx2_passes, phy_avx512_passes, phy_neon_passes;
 
 #endif

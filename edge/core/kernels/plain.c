@@ -2,18 +2,30 @@
 #include "integers.h"
 #include "kernels.h"
 
-void phy_plain_distances(const phy_gaussians *blocks, int n_blocks, const int16_t *features, uint32_t *out)
+/* log(e^a + e^b). A parabola stands for the correction, within 0.05 nats, so that vectors need no table. */
+static int32_t log_add_q8(int32_t a, int32_t b)
 {
-    for (const phy_gaussians *block = blocks; block < blocks + n_blocks; block++) {
-        for (int lane = 0; lane < PHY_GAUSSIAN_LANES; lane++) {
-            uint32_t sum = 0;
-            for (int i = 0; i < 2 * PHY_FEATURE_PAIRS; i++) {
-                int32_t offset = features[i] - block->pairs[i / 2].mean[lane][i % 2];
-                int32_t deviations_q5 = (offset * block->pairs[i / 2].precision_q15[lane][i % 2] + 16384) >> 15;
-                sum += (uint32_t)(deviations_q5 * deviations_q5);
+    int32_t nearness = phy_max(0, PHY_LOG_ADD_REACH_Q8 - phy_max(a - b, b - a));
+    return phy_max(a, b) + (nearness * nearness * 15 >> 16);
+}
+
+void phy_plain_mixtures(const phy_gaussians *blocks, const int32_t *peaks_q8, int n_blocks, const int16_t *features,
+                        int32_t *likelihoods_q8)
+{
+    for (int lane = 0; lane < PHY_GAUSSIAN_LANES; lane++) {
+        int32_t total_q8 = PHY_NO_LIKELIHOOD_Q8;
+        for (int b = 0; b < n_blocks; b++) {
+            uint32_t distance_q10 = 0;
+            for (int pair = 0; pair < PHY_FEATURE_PAIRS; pair++) {
+                for (int i = 0; i < 2; i++) {
+                    int32_t offset = features[2 * pair + i] - blocks[b].pairs[pair].mean[lane][i];
+                    int32_t deviations_q5 = (offset * blocks[b].pairs[pair].precision_q15[lane][i] + 16384) >> 15;
+                    distance_q10 += (uint32_t)(deviations_q5 * deviations_q5);
+                }
             }
-            *out++ = sum;
+            total_q8 = log_add_q8(total_q8, peaks_q8[b * PHY_GAUSSIAN_LANES + lane] - (int32_t)(distance_q10 >> 3));
         }
+        likelihoods_q8[lane] = total_q8;
     }
 }
 
