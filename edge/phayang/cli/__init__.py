@@ -9,6 +9,7 @@ VERBS = {
     "check": "Show how each command is pronounced, and which sound alike.",
     "transcribe": "Recognise commands or dictation in audio files.",
     "compile": "Write the graph of a command file, for programs that use the C library alone.",
+    "tones": "Tell the tone of each syllable, and plot the pitch.",
 }
 
 

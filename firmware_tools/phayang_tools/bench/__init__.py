@@ -4,5 +4,7 @@ SUITES = (
     "commands",
     "noise",
     "words",
+    "pitch",
+    "tones",
     "speed",
 )

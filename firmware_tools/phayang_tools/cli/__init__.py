@@ -10,11 +10,12 @@ VERBS = {
     "evaluate": "Measure a model on a corpus folder.",
     "bench": "Measure every figure of the project, beside its target.",
     "export": "Quantise a trained model into a model folder.",
+    "tones": "Train the tone network, and weigh it against each model's tone head.",
 }
 
 EXTRA_OF_MODULE = {
     **dict.fromkeys(["jiwer", "numba", "scipy", "tqdm"], "tools"),
-    **dict.fromkeys(["huggingface_hub", "safetensors", "torch"], "neural"),
+    **dict.fromkeys(["flatbuffers", "huggingface_hub", "safetensors", "torch"], "neural"),
 }
 
 

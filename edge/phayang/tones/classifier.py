@@ -1,0 +1,85 @@
+"""Weighs two experts, the pitch network and a scorer's own tone head, with the prior of each kind of syllable."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from phayang.errors import PhayangError
+from phayang.model import Model
+from phayang.paths import models_folder
+from phayang.thai.syllable import TONE_NAMES
+from phayang.thai.tone_rules import allowed_tones
+from phayang.tones import features
+from phayang.tones.align import NAT, Rows, Span
+from phayang.tones.network import Network
+from phayang.tones.pitch import Floats, Pitch
+from phayang.tones.voice import Voice
+
+FILE_NAME = "tones.tflite"
+NO_HEAD, OTHER_HEAD = "no head", "other head"  # the weights for models that were not calibrated by name
+TONES = len(TONE_NAMES)
+_HEAD_FLOOR = -8.0  # nats: one frame may not veto a tone
+_RULE_COST = 2.0  # nats
+_PAUSE = 15  # frames
+
+
+class Evidence(NamedTuple):
+    """Each is [syllables, tones], in nats, up to a constant for each syllable."""
+
+    scores: Floats  # from the sound, less a cost for tones that the syllable's shape does not allow
+    habits: Floats  # how usual each tone is for that kind of syllable: for when no words are known
+
+    @property
+    def probabilities(self) -> Floats:
+        return softmax(self.scores + self.habits)
+
+
+def softmax(scores: Floats) -> Floats:
+    odds = np.exp(scores - scores.max(axis=-1, keepdims=True))
+    probabilities: Floats = odds / odds.sum(axis=-1, keepdims=True)
+    return probabilities
+
+
+def rule_prior(spans: Sequence[Span]) -> Floats:
+    """A cost and not a ban: loan words and unstressed syllables break the rule."""
+    allowed = [[tone in allowed_tones(span.syllable) for tone in range(TONES)] for span in spans]
+    return np.where(allowed, 0.0, -_RULE_COST)
+
+
+def habit_prior(habits: Floats, spans: Sequence[Span]) -> Floats:
+    """Zero for a syllable between pauses: someone who practises tones says each as often as the others."""
+    apart = np.array([True, *(after.start - before.end >= _PAUSE for before, after in pairwise(spans)), True])
+    return np.where((apart[:-1] & apart[1:])[:, None], 0.0, habits[[features.kind(span.syllable) for span in spans]])
+
+
+def head_opinion(model: Model, rows: Rows, spans: Sequence[Span]) -> Floats:
+    """[syllables, tones]: the head's mean log probability over each rhyme; zeros when the model has no head."""
+    if not model.tone_count:
+        return np.zeros((len(spans), TONES))
+    head, step = np.maximum(rows[:, model.state_count :] / NAT, _HEAD_FLOOR), model.frame_step
+    return np.array([head[span.rhyme // step : -(-span.end // step)].mean(axis=0) for span in spans])
+
+
+class Classifier:
+    """One thread at a time."""
+
+    def __init__(self, model: Model, folder: Path | None = None) -> None:
+        path = (folder or models_folder() / "tones") / FILE_NAME
+        self._model = model
+        self.network = Network(path)
+        description = self.network.description
+        if description.get("features") != features.VERSION:
+            raise PhayangError(f"{path}: this tone network is for another version of phayang. Install phayang again.")
+        self._habits = np.array(description["habits"])
+        weights = description["weights"]
+        self._weights = np.array(weights.get(model.name, weights[OTHER_HEAD]) if model.tone_count else weights[NO_HEAD])
+
+    def evidence(self, pitch: Pitch, rows: Rows, spans: Sequence[Span], voice: Voice) -> Evidence:
+        """For one utterance's spans, in frames."""
+        of_pitch, of_head, of_habit = self._weights
+        scores = of_pitch * self.network(features.features(pitch, spans, voice))
+        scores += of_head * head_opinion(self._model, rows, spans) + rule_prior(spans)
+        return Evidence(scores, of_habit * habit_prior(self._habits, spans))

@@ -1,0 +1,1 @@
+"""Trains the tone networks and writes them as TFLite files."""
