@@ -1,5 +1,6 @@
 """The paths of a command graph that sound like a given one but for tone."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from heapq import heappop, heappush, nlargest
@@ -7,7 +8,7 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from phayang.grammar.graph import NO_LABEL, Arc, Graph
-from phayang.thai.syllable import Syllable
+from phayang.thai.syllable import TONE_NAMES, Syllable
 
 _Place = tuple[int, int]  # a node, and the syllables heard so far
 _KEPT = 16  # partial paths at each place, so that the work stays in proportion to the graph
@@ -22,18 +23,25 @@ class Path(NamedTuple):
 class Rivals:
     def __init__(self, graph: Graph, said: Sequence[Syllable]) -> None:
         self._graph = graph
-        self._count = len(said)
+        self._said = said
         self._goal = graph.node_count - 1, len(said)
         self._moves = self._to_the_goal(self._from_the_start(said))
 
     @property
     def need_tone(self) -> bool:
-        """False when all have the same tones, or the same meaning, as two forms of a polite particle do."""
-        tones = {(source[1], arc.said.tone) for source, arc, _ in self._moves if arc.said}
-        return len(tones) > self._count and len(self.ranked([[0.0] * 5] * self._count)) > 1
+        """False when every meaning can be said in the very same tones, as with two forms of a polite particle."""
+        if all(arc.said == self._said[source[1]] for source, arc, _ in self._moves if arc.said):
+            return False
+        as_said = [[0.0 if tone == each.tone else -math.inf for tone in range(len(TONE_NAMES))] for each in self._said]
+        return self._ranked(as_said)[-1].score == -math.inf
 
-    def ranked(self, tone_scores: Sequence[Sequence[float]]) -> list[Path]:
-        """The best path of each meaning, best first, given each syllable's score for each tone."""
+    def best(self, tone_scores: Sequence[Sequence[float]]) -> tuple[Path, float]:
+        """The best path and the probability of its meaning, given each syllable's score in nats for each tone."""
+        paths = self._ranked(tone_scores)
+        return paths[0], 1 / sum(math.exp(path.score - paths[0].score) for path in paths)
+
+    def _ranked(self, tone_scores: Sequence[Sequence[float]]) -> list[Path]:
+        """The best path of each meaning, best first."""
         paths: dict[_Place, dict[frozenset[int], Path]] = {(0, 0): {frozenset(): Path(0.0, (), frozenset())}}
         for source, arc, target in self._moves:
             gain = (tone_scores[source[1]][arc.said.tone] if arc.said else 0.0) - arc.cost
