@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
     from phayang.grammar import Commands
+    from phayang.tones.judge import ToneJudge
 
 
 class Recognizer:
@@ -36,15 +37,16 @@ class Recognizer:
         self.model = model if isinstance(model, Model) else load_model(model)
         self._search: Search
         if commands is not None:
-            from phayang.command_search import CommandSearch
+            from phayang.tones.commands import search_for
 
-            self._search = CommandSearch(self.model, commands, threshold, spot=spot)
+            self._search = search_for(self.model, commands, threshold, spot=spot)
         elif spot:
             raise PhayangError("there is no phrase to spot. Give the wake phrase as commands.")
         else:
             from phayang.dictation import Dictation
 
             self._search = Dictation(self.model, threshold)
+        self._judge: ToneJudge | None = getattr(self._search, "judge", None)
         self._next = ffi.new("const int16_t **")
         self._left = ffi.new("size_t *")
         self._odd_byte = b""
@@ -62,6 +64,8 @@ class Recognizer:
     def feed(self, pcm: "bytes | bytearray | memoryview | NDArray[np.int16]") -> list[Utterance]:
         """Take 16-bit samples, in pieces of any size, and return the utterances that they bring to an end."""
         samples = self._samples(pcm)
+        if self._judge:
+            self._judge.add(samples)
         self._next[0], self._left[0] = samples, len(samples)
         utterances = []
         while result := lib.phy_decoder_feed(self._search.decoder, self._next, self._left):
@@ -74,6 +78,8 @@ class Recognizer:
         while result := lib.phy_decoder_finish(self._search.decoder):
             utterances.append(self._utterance(result))
         self._odd_byte = b""
+        if self._judge:
+            self._judge.reset()
         return utterances
 
     def _utterance(self, result: Any) -> Utterance:

@@ -50,9 +50,7 @@ def run(args: argparse.Namespace) -> int:
     def hear(path: str) -> None:
         name, utterances = as_typed(path), list(listener.hear_file(path, script))
         if script and utterances and not utterances[0].text:
-            report(
-                f"{name}: it does not sound like the text, so it is given as heard. Try --threshold 0."
-            )
+            report(f"{name}: it does not sound like the text, so it is given as heard. Try --threshold 0.")
         if args.format == "json":
             text = " ".join(heard.text for heard in utterances if heard.text)
             print_json({"file": name, "text": text, "utterances": [heard.to_dict() for heard in utterances]})

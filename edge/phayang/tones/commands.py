@@ -6,7 +6,7 @@ from typing import Any
 from phayang._core import lib
 from phayang.command_search import CommandSearch
 from phayang.grammar import Commands
-from phayang.grammar.graph import NO_LABEL, Graph
+from phayang.grammar.graph import NO_LABEL
 from phayang.model import Model
 from phayang.results import TimedSyllable, TimedWord, Utterance
 from phayang.search import Q15
@@ -15,10 +15,12 @@ from phayang.tones.rivals import Path, Rivals
 _LONGEST_COMMAND = 15  # seconds
 
 
-def may_differ_in_tone(graph: Graph) -> bool:
-    """Whether any sound is in the graph with two tones. If not, a plain CommandSearch gives the same results."""
-    syllables = {arc.said for arc in graph.arcs if arc.said}
-    return len({syllable[:3] for syllable in syllables}) < len(syllables)
+def search_for(model: Model, commands: Commands, threshold: float | None, *, spot: bool) -> CommandSearch:
+    """The plain search, unless some sound is in the graph with two tones."""
+    syllables = {arc.said for arc in commands.graph.arcs if arc.said}
+    if spot or len({syllable[:3] for syllable in syllables}) == len(syllables):
+        return CommandSearch(model, commands, threshold, spot=spot)
+    return ToneSearch(model, commands, threshold)
 
 
 class ToneSearch(CommandSearch):

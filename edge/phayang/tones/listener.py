@@ -32,6 +32,7 @@ _POOR_FIT = 30.0  # nats a row
 # In nats. Energy valleys propose the syllables, and the scorer may overrule them at these prices.
 _AT_A_VALLEY, _ELSEWHERE = 4.0, 14.0  # to begin a syllable
 _IGNORING_VOICE = 0.5  # each 10 ms
+_MIXTURE_SCALE = 5  # mixtures score the same evidence many times higher
 _RHYME_LEAD, _RHYME_LAG = 2, 10  # frames by which a rhyme may start before and after its valley
 
 
@@ -95,6 +96,8 @@ class ToneListener:
         for first, end in find_syllables(sound.pitch):
             entry_costs[max(first - _RHYME_LEAD, 0) : first + _RHYME_LAG] = _AT_A_VALLEY
             pause_costs[first:end] = _IGNORING_VOICE * step
+        scale = 1 if self._model.is_network else _MIXTURE_SCALE
+        entry_costs, pause_costs = entry_costs * scale, pause_costs * scale
         frames = step * np.arange(len(sound.rows))
         alignment = free_syllables(self._model.units, sound.rows, entry_costs[frames], pause_costs[frames])
         if not alignment.words[0]:

@@ -3,31 +3,39 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+_ALIGNED_BY = ("teacher", "mixture")  # the better first
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--corpus", type=Path, nargs="+", required=True, metavar="DIR", help="transcribed speech")
-    parser.add_argument("--noise", type=Path, metavar="DIR", help="recordings of noise to mix in")
+    parser.add_argument("--work", type=Path, required=True, metavar="DIR", help="where `train` aligned that corpus")
     parser.add_argument(
         "--model",
         action="append",
         metavar="NAME|DIR",
-        help="a model to calibrate for; repeat it. The first also aligns the corpus (default: compact and accurate)",
+        help="a model whose tone head is to be weighed against pitch; repeat it (default: accurate and compact)",
     )
-    parser.add_argument("--quick", action="store_true", help="a rough network from a tenth of the clips")
+    parser.add_argument("--quick", action="store_true", help="a rough network, from a tenth of the clips")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="such as models/tones")
 
 
 def run(args: Namespace) -> int:
-    from phayang.model import load_model
-    from phayang_tools.corpus import load_pcm, read_corpora
-    from phayang_tools.tones.examples import align_clips
+    from phayang.errors import PhayangError
+    from phayang.model import BUNDLED, load_model
+    from phayang_tools.alignment import load_alignments
+    from phayang_tools.augment.scene import read_noises
+    from phayang_tools.tones.examples import recordings_of
     from phayang_tools.tones.training import train
+    from phayang_tools.workfolder import WorkFolder
 
-    models = [load_model(name) for name in args.model or ("compact", "accurate")]
-    clips = [clip for clip in read_corpora(args.corpus) if clip.text][:: 10 if args.quick else 1]
-    noises = [load_pcm(path) for path in sorted(args.noise.iterdir())] if args.noise else []
+    models = [load_model(name) for name in args.model or BUNDLED]
+    work = WorkFolder(args.corpus, args.work)
+    paths = [path for stage in _ALIGNED_BY if (path := args.work / stage / "alignments.json").exists()]
+    if not paths or len(alignments := load_alignments(paths[0])) != len(work.clips):
+        raise PhayangError(f"{args.work}: this corpus is not aligned there. Run `phayang-tools train` with it first.")
     args.out.mkdir(parents=True, exist_ok=True)
-    train(align_clips(clips, models[0]), noises, models, args.out, args.quick)
+    recordings = recordings_of(work.clips, work.sounds, alignments)
+    train(recordings[:: 10 if args.quick else 1], read_noises(args.corpus), models, args.out, args.quick)
     for path in sorted(args.out.glob("*.tflite")):
         print(f"{path}: {path.stat().st_size:,} bytes")
     return 0
