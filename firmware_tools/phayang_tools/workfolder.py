@@ -23,7 +23,7 @@ from phayang_tools.storage import whole_file
 class WorkFolder:
     def __init__(self, corpora: Sequence[Path], path: Path) -> None:
         clips = read_corpora(corpora)
-        self.path = path
+        self.corpora, self.path = corpora, path
         self.clips = [clip for clip in clips if clip.text]
         self.untranscribed = [clip for clip in clips if not clip.text]
         if not self.clips:

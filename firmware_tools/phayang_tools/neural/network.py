@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
+from phayang_tools.storage import whole_file
+
 HEAD_WIDTH = 64
 POSITION_PERIOD = 1500
 TONES = 5
@@ -139,9 +141,8 @@ class Network(nn.Module):
         return torch.cat([scores - scores.amax(1, keepdim=True), logits[:, self.states :].log_softmax(1)], 1).numpy()
 
     def save(self, path: Path) -> None:
-        unfinished = path.with_suffix(".new")
-        torch.save({"shape": self.shape, "states": self.states, "weights": self.state_dict()}, unfinished)
-        unfinished.replace(path)
+        with whole_file(path) as file:
+            torch.save({"shape": self.shape, "states": self.states, "weights": self.state_dict()}, file)
 
     @classmethod
     def load(cls, path: Path) -> "Network":
