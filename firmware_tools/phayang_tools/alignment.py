@@ -17,6 +17,8 @@ SILENCE = 0  # the one state for silence and noise
 ONSET_STATES, SYLLABLE_STATES = 3, 9
 _PAUSE_COST = 2.0
 _OTHER_READING_COST = 1.0
+_LONGEST_OPENING = ((2, 14), (1, 12), (0, 8))  # a state and its frames, from the vowel outward
+_LONGEST_CLOSING = ((6, 30), (7, 20), (8, 14))
 
 StatesOf = Callable[[Syllable], Sequence[int]]
 
@@ -81,8 +83,17 @@ class Transcript:
         starts = frames[first].reshape(-1, SYLLABLE_STATES)
         ends = starts[:, -1] + lengths[SYLLABLE_STATES - 1 :: SYLLABLE_STATES]
         said = places[::SYLLABLE_STATES] // SYLLABLE_STATES
-        bounds = np.column_stack([starts, ends]).astype(np.int32)
+        bounds = _without_pauses(np.column_stack([starts, ends]).astype(np.int32))
         return Alignment([self.syllables[i] for i in said], [self._starts_word[i] for i in said], bounds)
+
+
+def _without_pauses(bounds: NDArray[np.int32]) -> NDArray[np.int32]:
+    """Hands back to silence what a syllable's outer states hold beyond reason: they soon learn to soak up a pause."""
+    for state, longest in _LONGEST_OPENING:
+        bounds[:, state] = np.maximum(bounds[:, state], bounds[:, state + 1] - longest)
+    for state, longest in _LONGEST_CLOSING:
+        bounds[:, state + 1] = np.minimum(bounds[:, state + 1], bounds[:, state] + longest)
+    return bounds
 
 
 @numba.njit(nogil=True, cache=True)

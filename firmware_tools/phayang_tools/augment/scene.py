@@ -98,4 +98,4 @@ def _microphone(bins: int, rng: np.random.Generator) -> NDArray[np.float32]:
     gain = 10 ** (decibels / 20) / np.sqrt(1 + (np.exp(rng.uniform(np.log(30), np.log(400))) / hz) ** 4)
     if rng.random() < 0.3:
         gain /= np.sqrt(1 + (hz / rng.uniform(3300, 7500)) ** rng.uniform(10, 100))
-    return np.repeat(gain.astype(np.float32), bins // len(hz) + 1)[:bins]
+    return np.interp(np.linspace(0, RATE / 2, bins), hz, gain).astype(np.float32)

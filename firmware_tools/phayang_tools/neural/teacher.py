@@ -71,7 +71,7 @@ class _Teacher:
                 start, end = self.offsets[index : index + 2]
                 labels[start:end] = state_and_tone_labels(alignment, len(self.work.sounds[index]), self.units)[::2][: end - start]
                 chance[start:end] = self.work.clip_weights[index] ** 0.5 * np.where(labels[start:end, 0] > 0, 1, 0.25)
-        steps = max(20, epochs * np.count_nonzero(chance) // (_STRETCH * _BATCH))
+        steps = max(20, epochs * int(np.count_nonzero(chance)) // (_STRETCH * _BATCH))
         centres = self.rng.choice(len(chance), (steps, _BATCH, 1), p=chance / chance.sum())
 
         self.head = self._new_head()
