@@ -1,6 +1,8 @@
 """A corpus, and the folder where the work on it is kept. Each trainer resumes from what it finds there."""
 
+import hashlib
 import json
+import shutil
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -16,7 +18,7 @@ from phayang.thai.pronounce import Pronouncer, Word
 from phayang.units import Units
 from phayang_tools.corpus import read_corpora
 from phayang_tools.features import Pcm
-from phayang_tools.sounds import load_sounds
+from phayang_tools.sounds import fingerprint, load_sounds
 from phayang_tools.storage import whole_file
 
 
@@ -55,6 +57,22 @@ class WorkFolder:
         amounts = np.array([samples[clip.speaker] for clip in self.clips])
         weights: NDArray[np.float64] = np.minimum(1, np.sqrt(np.median(amounts) / amounts))
         return weights
+
+    def stage(self, name: str, settings: object) -> Path:
+        """The folder of one stage, emptied if what it holds was made from other clips, texts or settings."""
+        folder = self.path / name
+        inputs = (fingerprint(self.clips), [clip.text for clip in self.clips], settings)
+        stamp, digest = folder / "made-from", hashlib.sha256(repr(inputs).encode()).hexdigest()
+        if stamp.exists() and stamp.read_text() != digest:
+            shutil.rmtree(folder)
+        with whole_file(stamp) as file:
+            file.write(digest.encode())
+        return folder
+
+    def forget_audio(self) -> None:
+        for pattern in ("sounds-*.npz", "encoded-*.npy", "teacher/lessons.npz"):
+            for path in self.path.glob(pattern):
+                path.unlink()
 
 
 def save_units(folder: Path, units: Units) -> None:

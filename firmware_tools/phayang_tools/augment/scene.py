@@ -49,7 +49,9 @@ class Scenes:
     def _crowd(self, talkers: int, rng: np.random.Generator) -> Sound:
         sound = np.zeros(_BANK_SAMPLES, np.float32)
         for _ in range(talkers):
-            voice = np.concatenate([unit_power(self._talk[i].astype(np.float32)) for i in rng.integers(len(self._talk), size=3)])
+            voice = np.concatenate(
+                [unit_power(self._talk[i].astype(np.float32)) for i in rng.integers(len(self._talk), size=3)]
+            )
             sound += _stretch(voice, _BANK_SAMPLES, rng) * rng.uniform(0.5, 1)
         return self._in_room(sound, rng) if talkers > 1 or rng.random() < 0.5 else sound
 
@@ -94,7 +96,9 @@ class Scenes:
 def _microphone(bins: int, rng: np.random.Generator) -> NDArray[np.float32]:
     """A frequency response: bumps, a tilt, thin bass, and sometimes no more treble than a telephone has."""
     hz = np.linspace(1, RATE / 2, 257)
-    decibels = np.interp(np.sqrt(hz), np.linspace(0, 90, 10), rng.normal(0, 3.5, 10) + np.linspace(-1, 1, 10) * rng.normal(0, 4))
+    decibels = np.interp(
+        np.sqrt(hz), np.linspace(0, 90, 10), rng.normal(0, 3.5, 10) + np.linspace(-1, 1, 10) * rng.normal(0, 4)
+    )
     gain = 10 ** (decibels / 20) / np.sqrt(1 + (np.exp(rng.uniform(np.log(30), np.log(400))) / hz) ** 4)
     if rng.random() < 0.3:
         gain /= np.sqrt(1 + (hz / rng.uniform(3300, 7500)) ** rng.uniform(10, 100))

@@ -93,13 +93,18 @@ def say_alone(source: Source, voice: Voice, rng: np.random.Generator) -> Take:
     assert source.alignment
     lengths = (source.alignment.bounds[:, -1] - source.alignment.bounds[:, 0]).astype(float)
     index = rng.choice(len(lengths), p=lengths**3 / (lengths**3).sum())  # the long ones are the stressed, clear ones
-    syllable, (start, rhyme, end) = source.alignment.syllables[index], source.alignment.bounds[index, [0, ONSET_STATES, -1]]
+    syllable, (start, rhyme, end) = (
+        source.alignment.syllables[index],
+        source.alignment.bounds[index, [0, ONSET_STATES, -1]],
+    )
     is_long = len(syllable.vowel) > 1
     checked = not (syllable.final in SONORANT_FINALS or (is_long and syllable.final == NO_CONSONANT))
     wanted = rng.uniform(*((24, 42) if is_long else (11, 22)) if checked else (32, 62) if is_long else (26, 48))
     onset_length = round((rhyme - start) * rng.uniform(1, 1.5))
     rhyme_length = round(np.clip(wanted, end - rhyme, 3 * (end - rhyme)))
-    frames = np.interp(np.arange(onset_length + rhyme_length + 1), [0, onset_length, onset_length + rhyme_length], [start, rhyme, end])
+    frames = np.interp(
+        np.arange(onset_length + rhyme_length + 1), [0, onset_length, onset_length + rhyme_length], [start, rhyme, end]
+    )
 
     f0 = source.recording.f0
     voiced = onset_length + np.flatnonzero(f0[np.minimum(np.rint(frames[onset_length:]).astype(int), len(f0) - 1)])

@@ -44,7 +44,11 @@ def clatter(length: int, rng: np.random.Generator) -> Sound:
     sound = 0.02 * rng.standard_normal(length, np.float32)
     for start in rng.integers(length, size=int(length / RATE * rng.uniform(1, 6)) + 1):
         partials, levels = rng.uniform(1, 5, 5).astype(np.float32), rng.random(5, np.float32)
-        _add(sound, start, _ring(rng.uniform(500, 2200), partials, levels, 0.3, rng.uniform(0.005, 0.08)) * rng.lognormal())
+        _add(
+            sound,
+            start,
+            _ring(rng.uniform(500, 2200), partials, levels, 0.3, rng.uniform(0.005, 0.08)) * rng.lognormal(),
+        )
     return unit_power(sound)
 
 
@@ -58,7 +62,9 @@ def music(length: int, rng: np.random.Generator) -> Sound:
         for start in range(0, length, beat * beats):
             hz = key * 2 ** (octave + rng.choice([0, 2, 4, 5, 7, 9, 11]) / 12)
             _add(sound, start, _ring(hz, partials, levels, beat * beats / RATE, fade))
-    drum = rng.standard_normal(2000, np.float32) * np.exp(-np.arange(2000, dtype=np.float32) / 300) * rng.uniform(0, 0.6)
+    drum = (
+        rng.standard_normal(2000, np.float32) * np.exp(-np.arange(2000, dtype=np.float32) / 300) * rng.uniform(0, 0.6)
+    )
     for start in range(0, length, 2 * beat):
         _add(sound, start, drum)
     return unit_power(sound)
@@ -69,5 +75,7 @@ def hum(length: int, rng: np.random.Generator) -> Sound:
     spectrum = fft.rfft(rng.standard_normal(length))
     sound = unit_power(fft.irfft(spectrum * (0.01 + np.linspace(0, 1, len(spectrum))) ** -rng.uniform(0, 1.2), length))
     partials = np.arange(1, 9, dtype=np.float32)
-    _add(sound, 0, _ring(50, partials, rng.random(8, np.float32) / partials, length / RATE, 1e9) * rng.choice([0, 0, 1]))
+    _add(
+        sound, 0, _ring(50, partials, rng.random(8, np.float32) / partials, length / RATE, 1e9) * rng.choice([0, 0, 1])
+    )
     return unit_power(sound)

@@ -59,7 +59,13 @@ def _sample(pcm: Pcm, position: float) -> float:
     index = int(position)
     if index < 1 or index > len(pcm) - 3:
         return 0.0
-    a, b, c, d, x = float(pcm[index - 1]), float(pcm[index]), float(pcm[index + 1]), float(pcm[index + 2]), position - index
+    a, b, c, d, x = (
+        float(pcm[index - 1]),
+        float(pcm[index]),
+        float(pcm[index + 1]),
+        float(pcm[index + 2]),
+        position - index,
+    )
     return (b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a)))) / 32768
 
 
@@ -96,7 +102,9 @@ def _overlap_add(
         centre = source[frame] + within * (source[frame + 1] - source[frame])
         old_hz = old_f0[min(int(centre / HOP + 0.5), len(old_f0) - 1)]
         later = min(np.searchsorted(pulses, centre), len(pulses) - 1)
-        pulse = pulses[later] if pulses[later] - centre < centre - pulses[max(later - 1, 0)] else pulses[max(later - 1, 0)]
+        pulse = (
+            pulses[later] if pulses[later] - centre < centre - pulses[max(later - 1, 0)] else pulses[max(later - 1, 0)]
+        )
         if old_hz > 0 and abs(pulse - centre) < RATE / old_hz:
             step = RATE / (f0[frame] + within * (f0[frame + 1] - f0[frame]))
             centre, reach = pulse, min(RATE / old_hz / formants, 1.5 * step)
@@ -116,7 +124,9 @@ def formants_for(pitch_ratio: float, rng: np.random.Generator) -> float:
     return float(pitch_ratio**0.27 * rng.uniform(0.93, 1.07))
 
 
-def citation_contour(tone: int, checked: bool, progress: NDArray[np.floating], rng: np.random.Generator) -> NDArray[np.float64]:
+def citation_contour(
+    tone: int, checked: bool, progress: NDArray[np.floating], rng: np.random.Generator
+) -> NDArray[np.float64]:
     """Pitch over the speaker's usual one, at `progress` (0 to 1) through the voiced part of a rhyme said alone."""
     semitones = _CITATION_CONTOURS[tone] * rng.uniform(0.65, 1.5) + rng.normal(0, 0.3, 5) + rng.normal(0, 0.5)
     if tone == 3 and not checked and rng.random() < 0.3:
@@ -124,5 +134,7 @@ def citation_contour(tone: int, checked: bool, progress: NDArray[np.floating], r
     reached = rng.uniform(0.6, 0.9) if checked and tone == 2 else 1.0  # a final stop cuts the fall short
     points = np.interp(np.linspace(0, 1, 21), np.linspace(0, 1, 5), semitones)
     rounded = np.convolve(np.pad(points, 2, "edge"), np.full(5, 0.2), "valid")
-    ratio: NDArray[np.float64] = 2 ** (np.interp(progress ** rng.uniform(0.8, 1.25) * reached, np.linspace(0, 1, 21), rounded) / 12)
+    ratio: NDArray[np.float64] = 2 ** (
+        np.interp(progress ** rng.uniform(0.8, 1.25) * reached, np.linspace(0, 1, 21), rounded) / 12
+    )
     return ratio

@@ -7,6 +7,7 @@ from phayang.cli.output import report
 
 VERBS = {
     "lexicon": "Compile the Thai lexicon from dictionaries and text.",
+    "train": "Train a model on recordings and their transcripts.",
     "evaluate": "Measure a model on a corpus folder.",
     "bench": "Measure every figure of the project, beside its target.",
     "export": "Quantise a trained model into a model folder.",

@@ -1,7 +1,7 @@
 """Diagonal Gaussian mixtures, one for each state, fitted to labelled frames."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numba
@@ -83,6 +83,10 @@ class LabelledFrames:
     frames: NDArray[np.int16]
     labels: NDArray[np.int32]
     weights: Floats
+
+    @classmethod
+    def join(cls, parts: Sequence["LabelledFrames"]) -> "LabelledFrames":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
     def of_each(self, states: int) -> list[NDArray[np.int64]]:
         """The numbers of each state's frames."""

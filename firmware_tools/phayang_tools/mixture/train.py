@@ -15,6 +15,7 @@ from phayang.units import Units
 from phayang_tools.alignment import Alignment, StatesOf, Transcript, load_alignments, outliers, save_alignments
 from phayang_tools.features import cepstra, log_mel
 from phayang_tools.mixture.contexts import QUESTIONS, corm_inventory
+from phayang_tools.mixture.copies import altered_copies
 from phayang_tools.mixture.gaussians import LabelledFrames, Mapper, Mixtures, expand, fit
 from phayang_tools.mixture.phones import PHONE_STATES, as_onsets_and_rhymes, flat_start, phone_states
 from phayang_tools.mixture.tree import tie
@@ -28,13 +29,13 @@ LONGEST_CLIP_SECONDS = 60
 @dataclass(frozen=True)
 class Recipe:
     phone_sizes: Sequence[int]  # Gaussians a state, pass by pass
-    seed_sizes: Sequence[int]  # likewise, for the onsets and rhymes whose alignment is tied again
-    sizes: Sequence[int]
+    rounds: Sequence[Sequence[int]]  # likewise for the onsets and rhymes, whose states each round ties afresh
+    sizes_with_copies: Sequence[int]
     states: int
 
 
-FULL = Recipe((1, 1, 1, 1, 1, 2, 2, 4, 4, 8, 8), (1, 2, 4), (1, 2, 4, 8, 8), 820)
-QUICK = Recipe((1, 1, 1, 1, 2, 4), (), (1, 2, 4), 500)
+_FULL = Recipe((1, 1, 1, 1, 1, 2, 2, 4, 4, 8, 8), ((1, 2, 4), (1, 2, 4, 8, 8)), (8, 8, 8), 820)
+_QUICK = Recipe((1, 1, 1, 1, 2, 4), ((1, 2, 4),), (), 500)
 
 
 class _Trainer:
@@ -55,14 +56,14 @@ class _Trainer:
         return alignments
 
     def labelled(self, alignments: Alignments, states_of: StatesOf) -> LabelledFrames:
-        kept = [(f, a, w) for f, a, w in zip(self.features, alignments, self.work.clip_weights, strict=True) if a]
-        if not kept:
-            raise PhayangError(f"{self.work.clips[0].audio.parent}: no clip fits its transcript. Check manifest.tsv.")
-        return LabelledFrames(
-            np.concatenate([frames for frames, _, _ in kept]),
-            np.concatenate([alignment.labels(len(frames), states_of) for frames, alignment, _ in kept]),
-            np.concatenate([np.full(len(frames), weight, np.float32) for frames, _, weight in kept]),
-        )
+        parts = [
+            LabelledFrames(frames, alignment.labels(len(frames), states_of), np.full(len(frames), weight, np.float32))
+            for frames, alignment, weight in zip(self.features, alignments, self.work.clip_weights, strict=True)
+            if alignment
+        ]
+        if not parts:
+            raise PhayangError(f"{self.work.corpora[0]}: no clip has sound that fits its text. Check manifest.tsv.")
+        return LabelledFrames.join(parts)
 
     def passes(
         self, title: str, alignments: Alignments, states_of: StatesOf, states: int, sizes: Sequence[int]
@@ -112,22 +113,30 @@ class _Trainer:
         return replace(untied, state_count=max(tied) + 1, onsets=onsets, rhymes=rhymes)
 
 
-def train_mixtures(work: WorkFolder, folder: Path, recipe: Recipe) -> None:
-    """Leaves units.json, mixture.npz and alignments.json in `folder`."""
+def train_mixtures(work: WorkFolder, quick: bool, seed: int) -> Path:
+    """Returns the folder that holds units.json, mixture.npz and alignments.json."""
+    recipe = _QUICK if quick else _FULL
+    folder = work.stage("mixture", (recipe, seed))
     if (folder / "mixture.npz").exists():
-        return
+        return folder
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         trainer = _Trainer(work, pool.map)
         if not (folder / "phones.json").exists():
-            alignments, phones = trainer.passes(
-                "phones", trainer.flat_start(), phone_states, PHONE_STATES, recipe.phone_sizes
-            )
+            start = trainer.flat_start()
+            alignments, phones = trainer.passes("phones", start, phone_states, PHONE_STATES, recipe.phone_sizes)
             save_alignments(folder / "phones.json", trainer.without_misfits(alignments, phones))
         alignments = [a and as_onsets_and_rhymes(a) for a in load_alignments(folder / "phones.json")]
-        for title, sizes in (("seeding", recipe.seed_sizes), ("onsets and rhymes", recipe.sizes)):
-            if sizes:
-                units = trainer.tied_units(alignments, recipe.states)
-                alignments, mixtures = trainer.passes(title, alignments, units.states, units.state_count, sizes)
+        for sizes in recipe.rounds:
+            units = trainer.tied_units(alignments, recipe.states)
+            alignments, mixtures = trainer.passes(
+                "onsets and rhymes", alignments, units.states, units.state_count, sizes
+            )
+        if recipe.sizes_with_copies:
+            copies = altered_copies(work, alignments, units, seed)
+            data = LabelledFrames.join([trainer.labelled(alignments, units.states), *copies])
+            for size in tqdm(recipe.sizes_with_copies, "other voices", disable=None):
+                mixtures = fit(data, units.state_count, size, mixtures, pool.map)
     save_units(folder, units)
     save_alignments(folder / "alignments.json", alignments)
     save_arrays(folder / "mixture.npz", **mixtures.arrays())
+    return folder

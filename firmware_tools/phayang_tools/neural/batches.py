@@ -97,7 +97,8 @@ class Batches:
     def draw(self, rows: int, rng: np.random.Generator, held_out: bool = False) -> Batch:
         lessons = self._lessons
         states, tones, hints = (
-            np.zeros((rows, FRAMES // 2, width), np.float32) for width in (lessons.states.shape[1], TONES, lessons.hints.shape[1])
+            np.zeros((rows, FRAMES // 2, width), np.float32)
+            for width in (lessons.states.shape[1], TONES, lessons.hints.shape[1])
         )
         states[..., SILENCE] = 1
         mels = []
@@ -108,7 +109,9 @@ class Batches:
             mels.append(log_mel(self._scenes.record(sound, rng))[:FRAMES])
         return Batch(network_input(np.stack(mels)), *map(torch.from_numpy, (states, tones, hints)))
 
-    def _fill_row(self, clips: list[_Taught], states: Sound, tones: Sound, hints: Sound, rng: np.random.Generator) -> Sound:
+    def _fill_row(
+        self, clips: list[_Taught], states: Sound, tones: Sound, hints: Sound, rng: np.random.Generator
+    ) -> Sound:
         sound = np.zeros((FRAMES + 1) * HOP, np.float32)
         voice = Voice.draw(clips[0].source.usual_f0, rng)
         citing = clips[0].labels is not None and rng.random() < _CITATION_SHARE
@@ -118,7 +121,9 @@ class Batches:
                 part = self._scenes.event(2 * HOP * int(rng.integers(10, 100)), rng)
             else:
                 taught = clips[rng.integers(len(clips))]
-                take = say_alone(taught.source, voice, rng) if citing else say_some(taught.source, voice, FRAMES - at, rng)
+                take = (
+                    say_alone(taught.source, voice, rng) if citing else say_some(taught.source, voice, FRAMES - at, rng)
+                )
                 self._teach(taught, take, states[at // 2 :], tones[at // 2 :], hints[at // 2 :])
                 part = take.sound / (np.sqrt(np.mean(take.sound**2)) + 1e-6)
             part = part[: len(sound) - at * HOP]

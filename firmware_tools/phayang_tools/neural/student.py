@@ -75,13 +75,17 @@ def train_student(name: str, batches: Batches, folder: Path, recipe: Recipe, see
         done, *states = torch.load(checkpoint, weights_only=True)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
-    checks = [batches.draw(recipe.rows, np.random.default_rng(i), held_out=True) for i in range(3 * batches.has_held_out)]
+    checks = [
+        batches.draw(recipe.rows, np.random.default_rng(i), held_out=True) for i in range(3 * batches.has_held_out)
+    ]
 
     for step in tqdm(range(done, recipe.steps), name, recipe.steps, initial=done, disable=None):
         share = min((step + 1) / _WARM_UP, 1, 1.01 - math.sqrt(max(0, step / recipe.steps - 0.3) / 0.7))
         torch.manual_seed(seed + step)
         losses = _losses(network.train(), hint, batches.draw(recipe.rows, np.random.default_rng([seed, step, 1])))
-        torch.autograd.backward(losses["states"] + _TONE_WEIGHT * losses["tones"] + recipe.hint_weight * losses["hints"])
+        torch.autograd.backward(
+            losses["states"] + _TONE_WEIGHT * losses["tones"] + recipe.hint_weight * losses["hints"]
+        )
         nn.utils.clip_grad_norm_(network.parameters(), 2.0)
         for optimiser, full_rates in zip(optimisers, rates, strict=True):
             for group, rate in zip(optimiser.param_groups, full_rates, strict=True):

@@ -69,7 +69,9 @@ class _Teacher:
         for index, (clip, alignment) in enumerate(zip(self.work.clips, alignments, strict=True)):
             if alignment and not is_held_out(clip):
                 start, end = self.offsets[index : index + 2]
-                labels[start:end] = state_and_tone_labels(alignment, len(self.work.sounds[index]), self.units)[::2][: end - start]
+                labels[start:end] = state_and_tone_labels(alignment, len(self.work.sounds[index]), self.units)[::2][
+                    : end - start
+                ]
                 chance[start:end] = self.work.clip_weights[index] ** 0.5 * np.where(labels[start:end, 0] > 0, 1, 0.25)
         steps = max(20, epochs * int(np.count_nonzero(chance)) // (_STRETCH * _BATCH))
         centres = self.rng.choice(len(chance), (steps, _BATCH, 1), p=chance / chance.sum())
@@ -86,7 +88,9 @@ class _Teacher:
                 logits = self.head(inputs).flatten(0, 1).float()
             states, tones = torch.from_numpy(labels[chosen.ravel()]).T
             loss = functional.cross_entropy(logits[:, : self.head.states], states, ignore_index=UNKNOWN)
-            tone_loss = functional.cross_entropy(logits[:, self.head.states :], tones, ignore_index=UNKNOWN, reduction="sum")
+            tone_loss = functional.cross_entropy(
+                logits[:, self.head.states :], tones, ignore_index=UNKNOWN, reduction="sum"
+            )
             optimiser.zero_grad()
             (loss + 0.5 * tone_loss / len(tones)).backward()
             optimiser.step()
@@ -102,12 +106,17 @@ class _Teacher:
         fresh: dict[int, Alignment] = {}
         misfits = []
         for index in tqdm(np.flatnonzero([a is not None for a in alignments]), "realigning", disable=None):
-            coarse = (self.logits(self.rows[slice(*self.offsets[index : index + 2])])[:, : self.head.states] - self.head.log_prior).numpy()
+            coarse = (
+                self.logits(self.rows[slice(*self.offsets[index : index + 2])])[:, : self.head.states]
+                - self.head.log_prior
+            ).numpy()
             scores = np.stack([coarse[:-1], (coarse[:-1] + coarse[1:]) / 2], 1).reshape(-1, self.head.states)
             transcript = Transcript(self.work.words[index])
             if alignment := transcript.align(scores, transcript.states(self.units.states)):
                 labels = alignment.labels(len(scores), self.units.states)
-                misfits.append((scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels))
+                misfits.append(
+                    (scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels)
+                )
                 fresh[index] = alignment
         for index in np.array(list(fresh))[outliers(np.array(misfits))]:
             report(f"left out: {self.work.clips[index].audio}: its text does not fit its sound")
