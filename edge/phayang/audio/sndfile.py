@@ -75,6 +75,8 @@ def _blocks(sound: _ForwardOnly) -> Iterator[NDArray[Any]]:
         while len(block := sound.read(step, dtype)):
             promised_frames -= len(block)
             yield block
+            if promised_frames == 0:  # spares a short clip a second call
+                return
     except soundfile.SoundFileError as error:
         raise DamagedError("part of it cannot be decoded") from error
     if promised_frames > 0:
