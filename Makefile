@@ -41,7 +41,7 @@ lint: env-dev ## ruff, mypy, and the C core with warnings as errors
 
 bench: env-bench ## measure on CORPUS= beside PEER=; narrow it with SUITES=, MODELS= and EVERY=
 	@$(PY) -m phayang_tools bench $(SUITES) --corpus "$(CORPUS)" --peer "$(PEER)" --every $(EVERY) \
-		$(addprefix --model=,$(MODELS)) $(ARGS)
+		--work "$(WORK)" $(addprefix --model=,$(MODELS)) $(ARGS)
 
 wheel: env ## build a wheel into dist/
 	$(PY) -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .

@@ -31,6 +31,7 @@ class Bench:
     every: int  # 1 for a full run
     jobs: int
     scratch: Path  # removed after the run
+    work: Path | None = None  # what training left behind, such as the float networks
 
     @property
     def dev(self) -> Path:

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
     parser.add_argument("--corpus", type=Path, required=True, metavar="DIR", help="the folder that holds dev/")
     parser.add_argument("--peer", type=Path, metavar="DIR", help=f"the folder that holds {PEER_SCRIPT}")
+    parser.add_argument("--work", type=Path, metavar="DIR", help="the work folder of training, for the float networks")
     parser.add_argument("--model", action="append", metavar="NAME|DIR", help="repeatable (default: compact, accurate)")
     parser.add_argument("--every", type=positive_integer, default=1, metavar="N", help="use every Nth clip only")
     parser.add_argument("--jobs", type=positive_integer, default=os.cpu_count() or 1, metavar="N", help="cores to use")
@@ -37,7 +38,7 @@ def run(args: argparse.Namespace) -> int:
     print(f"Measured on {_processor()}, with Python {platform.python_version()}.{thinned}\n")
     with tempfile.TemporaryDirectory(prefix="phayang-bench-") as scratch:
         models = args.model or ["compact", "accurate"]
-        bench = Bench(args.corpus, models, _find_peer(args.peer), args.every, args.jobs, Path(scratch))
+        bench = Bench(args.corpus, models, _find_peer(args.peer), args.every, args.jobs, Path(scratch), args.work)
         return for_each_input(args.suites or SUITES, lambda name: _run_suite(name, bench))
 
 
