@@ -127,10 +127,11 @@ def _viterbi(
     return path
 
 
-def outliers(misfits: NDArray[np.floating], spread: float = 5.0) -> NDArray[np.bool_]:
-    """The clips whose text fits so much worse than usual that it is probably not what was said."""
+def outliers(misfits: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """The few clips whose text fits so much worse than usual that it is probably not what was said."""
     median = np.median(misfits)
-    flagged: NDArray[np.bool_] = misfits > median + spread * 1.48 * np.median(np.abs(misfits - median)) + 1e-6
+    unusual = median + 7.5 * np.median(np.abs(misfits - median))
+    flagged: NDArray[np.bool_] = misfits > max(unusual, np.percentile(misfits, 98.5, method="higher"))
     return flagged
 
 

@@ -18,9 +18,9 @@ def _classes(trait: str, listing: str) -> list[Question]:
 
 
 _CONSONANTS = (
-    "p t c k z ph th ch kh b d, p t c k z, ph th ch kh, ph th ch kh h, b d, m n ng, f s h, f s ch, s ch c, r l w j, r l,"
-    "w j, b d m n ng r l w j, p ph b m f w, p ph b m, t th d n s r l, t th d n, c ch j, k kh ng, k kh, p ph, t th, c ch,"
-    "z h," + ",".join(SINGLE_INITIALS)
+    "p t c k z ph th ch kh b d, p t c k z, ph th ch kh, ph th ch kh h, b d, m n ng, f s h, f s ch, s ch c, r l w j,"
+    "r l, w j, b d m n ng r l w j, p ph b m f w, p ph b m, t th d n s r l, t th d n, c ch j, k kh ng, k kh, p ph,"
+    "t th, c ch, z h," + ",".join(SINGLE_INITIALS)
 )
 # A class comes before its members, and a loan sound shares classes with the native one that speakers put for it:
 # of questions that split the corpus alike the first is taken, so a sound that it lacks follows its nearest kin.

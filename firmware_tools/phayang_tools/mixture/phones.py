@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.ndimage import maximum_filter1d, median_filter
 
 from phayang.thai.pronounce import Word
 from phayang.thai.syllable import FINALS, INITIALS, NO_CONSONANT, VOWELS, Syllable
@@ -19,7 +20,8 @@ PHONE_STATES = 1 + 3 * len(_PHONES)
 
 _TRANSITION_SHARE = 0.25  # of the vowel
 _LONGEST_TRANSITION = 4  # frames
-_LOUD_C0 = -1536  # 15 dB under the loudest frame so far
+_SOFT_EDGE = 7  # frames
+_SILENCE_BONUS = 12
 
 
 def phone_states(syllable: Syllable) -> list[int]:
@@ -28,12 +30,26 @@ def phone_states(syllable: Syllable) -> list[int]:
     return [_FIRST_STATE[phone] + position for phone in phones for position in range(3)]
 
 
-def flat_start(words: list[Word], mel_q10: NDArray[np.int16]) -> Alignment:
+def loud_frames(mel_q10: NDArray[np.int16]) -> NDArray[np.bool_]:
+    """The frames that stand clear of the clip's noise, and are not far under its peak."""
+    if len(mel_q10) == 0:
+        return np.zeros(0, bool)
+    decibels = median_filter(10 * np.log10((10 ** (mel_q10[:, 3:] / 1024)).sum(1)), 5)
+    peak, noise = decibels.max(), np.percentile(decibels, 30)
+    loud: NDArray[np.bool_] = decibels >= np.clip(noise + 9, peak - 32, peak - 17)
+    return loud
+
+
+def silence_bonus(loud: NDArray[np.bool_]) -> NDArray[np.float32]:
+    """Nats in favour of silence far from any loud frame. Without them, a noisy speaker's finals learn the noise."""
+    return np.float32(_SILENCE_BONUS) * ~maximum_filter1d(loud, 2 * _SOFT_EDGE + 1)
+
+
+def flat_start(words: list[Word], loud: NDArray[np.bool_]) -> Alignment:
     """The states spread evenly over the loud part of the clip."""
-    level = np.convolve(np.pad(mel_q10[:, 4:50].mean(1), 4, "edge"), np.full(9, 1 / 9), "valid")
-    loud = np.flatnonzero(level >= level.max() + _LOUD_C0)
+    first, last = np.flatnonzero(loud)[[0, -1]]
     syllables = [syllable for word in words for syllable in word.readings[0]]
-    edges = np.linspace(loud[0], loud[-1] + 1, SYLLABLE_STATES * len(syllables) + 1).astype(np.int32)
+    edges = np.linspace(first, last + 1, SYLLABLE_STATES * len(syllables) + 1).astype(np.int32)
     bounds = np.lib.stride_tricks.sliding_window_view(edges, SYLLABLE_STATES + 1)[::SYLLABLE_STATES]
     return Alignment(syllables, [False] * len(syllables), bounds)
 

@@ -12,12 +12,19 @@ from tqdm import tqdm
 from phayang.cli.output import report
 from phayang.errors import PhayangError
 from phayang.units import Units
-from phayang_tools.alignment import Alignment, StatesOf, Transcript, load_alignments, outliers, save_alignments
+from phayang_tools.alignment import SILENCE, Alignment, StatesOf, Transcript, load_alignments, outliers, save_alignments
 from phayang_tools.features import cepstra, log_mel
 from phayang_tools.mixture.contexts import QUESTIONS, corm_inventory
 from phayang_tools.mixture.copies import altered_copies
 from phayang_tools.mixture.gaussians import LabelledFrames, Mapper, Mixtures, expand, fit
-from phayang_tools.mixture.phones import PHONE_STATES, as_onsets_and_rhymes, flat_start, phone_states
+from phayang_tools.mixture.phones import (
+    PHONE_STATES,
+    as_onsets_and_rhymes,
+    flat_start,
+    loud_frames,
+    phone_states,
+    silence_bonus,
+)
 from phayang_tools.mixture.tree import tie
 from phayang_tools.storage import save_arrays
 from phayang_tools.workfolder import WorkFolder, save_units
@@ -42,17 +49,16 @@ class _Trainer:
     def __init__(self, work: WorkFolder, mapper: Mapper) -> None:
         self.work, self.mapper = work, mapper
         self.features = list(mapper(lambda pcm: cepstra(log_mel(pcm)), work.sounds))
+        self.loud = list(mapper(lambda pcm: loud_frames(log_mel(pcm)), work.sounds))
         self.transcripts = [Transcript(words) if words else None for words in work.words]
 
     def flat_start(self) -> Alignments:
         alignments: Alignments = []
-        for clip, words, pcm, frames in zip(
-            self.work.clips, self.work.words, self.work.sounds, self.features, strict=True
-        ):
+        for clip, words, frames in zip(self.work.clips, self.work.words, self.loud, strict=True):
             if len(frames) > 100 * LONGEST_CLIP_SECONDS:
                 report(f"left out: {clip.audio}: longer than {LONGEST_CLIP_SECONDS} s. Cut it into sentences.")
             usable = words and 0 < len(frames) <= 100 * LONGEST_CLIP_SECONDS
-            alignments.append(flat_start(words, log_mel(pcm)) if usable else None)
+            alignments.append(flat_start(words, frames) if usable else None)
         return alignments
 
     def labelled(self, alignments: Alignments, states_of: StatesOf) -> LabelledFrames:
@@ -74,7 +80,9 @@ class _Trainer:
             transcript, used = self.transcripts[index], nodes[index]
             if not (transcript and used and alignments[index]):
                 return None
-            return transcript.align(mixtures.score(self.features[index], used[0]), used[1])
+            scores = mixtures.score(self.features[index], used[0])
+            scores[:, SILENCE] += silence_bonus(self.loud[index])
+            return transcript.align(scores, used[1])
 
         mixtures = fit(self.labelled(alignments, states_of), states, 1, None, self.mapper)
         for size in tqdm(sizes, title, disable=None):

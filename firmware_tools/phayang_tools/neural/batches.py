@@ -1,4 +1,4 @@
-"""Training batches: takes of one speaker in a row, recorded in one scene, with what the teacher said of the originals."""
+"""Training batches: a row is one speaker's takes in one scene, with what the teacher said of the originals."""
 
 from collections import defaultdict
 from collections.abc import Sequence

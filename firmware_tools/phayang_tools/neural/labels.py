@@ -22,7 +22,7 @@ def state_and_tone_labels(alignment: Alignment, samples: int, units: Units) -> N
 
 
 def log_prior(labels: NDArray[np.int64], states: int) -> torch.Tensor:
-    """What a posterior is divided by to serve as a likelihood. Rare states are smoothed, or they would win too often."""
+    """What turns a posterior into a likelihood. Rare states are smoothed, or they would win too often."""
     counts = np.bincount(labels[labels != UNKNOWN], minlength=states).astype(np.float32)
     counts += 0.2 * np.median(counts) + 1
     return torch.from_numpy(_PRIOR_SCALE * np.log(counts / counts.sum()))

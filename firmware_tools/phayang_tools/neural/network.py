@@ -69,7 +69,7 @@ class Attention(nn.Module):
         self.out = nn.Linear(width, width)
 
     def forward(self, x: Tensor) -> Tensor:
-        batch, frames, width = x.shape
+        batch, frames, _ = x.shape
         parts = self.query_key_value(self.norm(x)).view(batch, frames, 3, -1, HEAD_WIDTH)
         query, key, value = parts.permute(2, 0, 3, 1, 4).flatten(1, 2)
         # Plain products: PyTorch's fused attention takes twice as long on a CPU.

@@ -31,7 +31,7 @@ class Recipe:
     pretrained_layers: int  # these learn slowly, so as not to forget
 
 
-RECIPES = {"compact": Recipe(12000, 16, 1.0, 0), "accurate": Recipe(8000, 10, 3.0, 11)}
+RECIPES = {"compact": Recipe(11000, 16, 1.0, 0), "accurate": Recipe(6500, 10, 3.0, 11)}
 
 
 def _optimisers(network: Network, hint: nn.Linear, recipe: Recipe) -> list[torch.optim.Optimizer]:
@@ -62,7 +62,7 @@ def _losses(network: Network, hint: nn.Linear, batch: Batch) -> dict[str, Tensor
 
 
 def train_student(name: str, batches: Batches, folder: Path, recipe: Recipe, seed: int) -> None:
-    """Leaves network.pt in `folder`, and renews it as it learns. A run that is resumed ends as an unbroken one would."""
+    """Leaves network.pt in `folder`, and renews it as it learns. A resumed run ends as an unbroken one would."""
     torch.manual_seed(seed)
     network = SHAPES[name](len(batches.log_prior))
     network.log_prior = batches.log_prior
