@@ -7,4 +7,5 @@ SUITES = (
     "pitch",
     "tones",
     "speed",
+    "scorers",
 )
