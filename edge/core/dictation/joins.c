@@ -1,0 +1,101 @@
+/* Where words meet: their exact language cost is paid, and paths with the same history become one. */
+#include "beam.h"
+
+static int32_t weighted_cost(const phy_beam *beam, uint32_t vocabulary, uint32_t history, uint32_t entry)
+{
+    return beam->eighth_weight * phy_language_cost(beam->plan.languages[vocabulary], history, entry);
+}
+
+static int32_t least_wanted(const phy_beam *beam)
+{
+    int32_t near_best = beam->best_join - beam->plan.settings.word_beam;
+    return near_best > beam->cut ? near_best : beam->cut;
+}
+
+static void offer(phy_beam *beam, phy_join join)
+{
+    if (join.score > beam->best_join) beam->best_join = join.score;
+    phy_join *rival = beam->joins;
+    uint32_t i = 0;
+    for (; i < beam->n_joins; i++) {
+        phy_join *held = &beam->joins[i];
+        if (held->history == join.history && held->vocabulary == join.vocabulary) {
+            rival = held;
+            break;
+        }
+        if (held->score < rival->score) rival = held;
+    }
+    if (i == beam->n_joins && i < PHY_MAX_JOINS)
+        beam->joins[beam->n_joins++] = join;
+    else if (join.score > rival->score)
+        *rival = join;
+}
+
+static void end_words(phy_beam *beam, const phy_leaver *leaver)
+{
+    uint32_t vocabulary = phy_place_vocabulary(leaver->place);
+    const phy_language *language = beam->plan.languages[vocabulary];
+    const phy_node *node = &language->nodes[phy_place_index(leaver->place)];
+    if (phy_node_tone(*node) == PHY_NO_TONE) return;
+
+    int32_t unpaid = leaver->score + beam->eighth_weight * leaver->ahead;
+    if (vocabulary != PHY_SYLLABLES) unpaid -= beam->plan.settings.word_cost;
+    for (uint32_t entry = phy_node_first_entry(node[0]); entry < phy_node_first_entry(node[1]); entry++) {
+        int32_t score = unpaid - weighted_cost(beam, vocabulary, leaver->history, entry);
+        if (score < least_wanted(beam)) continue;
+        phy_join join = {PHY_WORDS, PHY_HISTORY_OF(PHY_UNKNOWN), score, (int32_t)phy_place(vocabulary, entry),
+                         leaver->trace};
+        if (vocabulary != PHY_OWN_WORDS) {
+            join.vocabulary = vocabulary;
+            join.history = phy_language_next(language, leaver->history, entry);
+        }
+        offer(beam, join);
+    }
+}
+
+void phy_joins_gather(phy_beam *beam)
+{
+    beam->n_joins = 0;
+    beam->best_join = PHY_DEAD;
+    for (uint32_t i = 0; i < beam->n_leavers; i++) {
+        const phy_leaver *leaver = &beam->leavers[i];
+        if (leaver->score < least_wanted(beam)) continue;
+        if (leaver->place == PHY_ROOT)
+            offer(beam, (phy_join){PHY_WORDS, leaver->history, leaver->score, PHY_LABEL_PAUSE, leaver->trace});
+        else
+            end_words(beam, leaver);
+    }
+}
+
+/* The best way from one vocabulary into another, which forgets the history. Passing costs an entry, or nothing. */
+static void cross(phy_beam *beam, uint32_t from, const uint32_t *entry, phy_join to, int32_t cost)
+{
+    for (uint32_t i = 0; i < beam->n_joins; i++) {
+        const phy_join *join = &beam->joins[i];
+        if (join->vocabulary != from) continue;
+        int32_t score = join->score - cost - (entry ? weighted_cost(beam, from, join->history, *entry) : 0);
+        if (score > to.score) to.score = score, to.trace = join->trace;
+    }
+    if (to.score > PHY_DEAD) beam->joins[beam->n_joins++] = to;
+}
+
+void phy_joins_open(phy_beam *beam)
+{
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < beam->n_joins; i++) {
+        phy_join join = beam->joins[i];
+        if (join.score < beam->best_join - beam->plan.settings.word_beam) continue;
+        join.trace = phy_traces_add(beam, join.trace, join.label, join.score);
+        if (join.trace) beam->joins[kept++] = join;
+    }
+    beam->n_joins = kept;
+
+    const uint32_t boundary = PHY_BOUNDARY, unknown = PHY_UNKNOWN;
+    const phy_dictation_settings *settings = &beam->plan.settings;
+    cross(beam, PHY_SYLLABLES, &boundary, (phy_join){PHY_WORDS, PHY_HISTORY_OF(PHY_UNKNOWN), PHY_DEAD, 0, 0},
+          settings->word_cost);
+    cross(beam, PHY_WORDS, &unknown, (phy_join){PHY_SYLLABLES, PHY_HISTORY_OF(PHY_BOUNDARY), PHY_DEAD, 0, 0},
+          settings->unknown_cost);
+    if (beam->plan.languages[PHY_OWN_WORDS])
+        cross(beam, PHY_WORDS, NULL, (phy_join){PHY_OWN_WORDS, PHY_NO_HISTORY, PHY_DEAD, 0, 0}, 0);
+}

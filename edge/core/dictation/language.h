@@ -1,0 +1,53 @@
+/* A lexical tree and a back-off trigram, read in place. docs/dictation.md gives the layout.
+ *
+ * An entry is one reading of one word. Nodes and entries lie in depth-first order, so the entries under a node are a
+ * range, and since arcs are sorted by entry, the n-grams that lead under a node are a range too.
+ * Costs are eighths of a nat. Every index has been checked. */
+#ifndef PHY_LANGUAGE_H
+#define PHY_LANGUAGE_H
+
+#include "phayang_dictation.h"
+
+#define PHY_ROOT 0u
+#define PHY_NO_TONE 5u /* marks an onset; a rhyme has a tone, and ends a syllable */
+
+/* The first two words, which are the first two entries too, have no sound. */
+#define PHY_BOUNDARY 0u
+#define PHY_UNKNOWN 1u
+
+/* A history is 0 for none, 1 + word for one word, or 1 + n_words + pair for two. */
+#define PHY_NO_HISTORY 0u
+#define PHY_HISTORY_OF(word) (1u + (word))
+
+typedef struct {
+    uint32_t link; /* the node after its subtree << 12 | unit */
+    uint32_t span; /* its first entry << 12 | tone << 8 | the least unigram cost under it */
+} phy_node;
+
+struct phy_language {
+    uint32_t n_nodes, n_entries, n_words, n_pairs, n_units;
+    const phy_node *nodes;       /* and one more, which closes the ranges */
+    const uint32_t *entries;     /* word << 12 | the reading's cost in half nats << 8 | unigram cost */
+    const uint32_t *histories;   /* first arc << 8 | back-off cost; and one more */
+    const uint32_t *arcs;        /* entry << 8 | cost */
+    const uint32_t *first_pairs; /* by the earlier word; and one more */
+    const uint32_t *pair_words;  /* the later word, sorted */
+};
+
+typedef struct {
+    uint32_t history; /* the shortest that tells the same about the words under the node */
+    uint16_t paid;    /* the back-off costs of shortening it */
+    uint16_t least;   /* the cost of the likeliest of those words, after that history */
+} phy_outlook;
+
+static inline uint32_t phy_node_after(phy_node node) { return node.link >> 12; }
+static inline uint32_t phy_node_unit(phy_node node) { return node.link & 0xFFF; }
+static inline uint32_t phy_node_first_entry(phy_node node) { return node.span >> 12; }
+static inline uint32_t phy_node_tone(phy_node node) { return node.span >> 8 & 0xF; }
+static inline uint32_t phy_node_least(phy_node node) { return node.span & 0xFF; }
+
+phy_outlook phy_language_outlook(const phy_language *language, uint32_t history, uint32_t node);
+int32_t phy_language_cost(const phy_language *language, uint32_t history, uint32_t entry);
+uint32_t phy_language_next(const phy_language *language, uint32_t history, uint32_t entry);
+
+#endif

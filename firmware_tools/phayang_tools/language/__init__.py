@@ -1,0 +1,1 @@
+"""Language models for dictation, from plain text."""
