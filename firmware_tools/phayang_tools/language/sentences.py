@@ -1,0 +1,85 @@
+"""Text as published, to the words that someone reading it aloud would say."""
+
+import gzip
+import math
+import re
+import zlib
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from phayang.dictation.tree import SOUNDLESS, UNKNOWN
+from phayang.errors import PhayangError
+from phayang.textfile import decode_text
+from phayang.thai.lexicon import MAX_COST, Entry, Lexicon, pack_lexicon
+from phayang.thai.numbers import POINT, digit_words, number_words
+from phayang.thai.segment import segment
+from phayang.thai.text import THAI_LETTER, normalize
+
+MAX_BYTES = 64 << 20
+UNSPOKEN = SOUNDLESS[UNKNOWN].text  # stands for Latin letters, initials and the like
+
+_MAX_NUMBER_DIGITS = 9
+_NOT_READ = re.compile(r"https?://\S+|www\.\S+|[#@]\S+|(?<![\d,.])5{3,}\+*(?![\d,.])")  # 555 is laughter
+_TOKEN = re.compile(
+    rf"(?P<initials>(?<!{THAI_LETTER})(?:[ก-ฮ]{{1,3}}\.)+)|(?P<thai>{THAI_LETTER}+)|(?P<latin>[A-Za-z]+)"
+    r"|(?P<whole>\d+(?:,\d{3}(?!\d))*)(?:\.(?P<decimals>\d+))?|(?P<sign>[ๆ%])"
+)
+_SAID_INITIALS = {"พ.ศ.": "พอศอ", "ค.ศ.": "คอศอ"}
+
+
+def read_lines(path: Path) -> list[str]:
+    """The different lines of a text file, which may be gzipped. Repeats are mostly boilerplate."""
+    try:
+        with path.open("rb") as file:
+            zipped = file.peek(2)[:2] == b"\x1f\x8b"
+            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MAX_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise PhayangError(f"{path}: cannot be read ({cause}). Name a text file, plain or gzipped.") from None
+    if len(data) > MAX_BYTES:
+        raise PhayangError(f"{path}: holds more than {MAX_BYTES >> 20} MB of text. Use a part of it.")
+    return list(dict.fromkeys(filter(None, map(normalize, decode_text(data, str(path)).splitlines()))))
+
+
+class Reader:
+    """Cuts lines into the words of a vocabulary, and the unknown stretches between them."""
+
+    def __init__(self, probabilities: Mapping[str, float]) -> None:
+        thai = re.compile(f"{THAI_LETTER}+")
+        entries = {
+            word: Entry(min(round(-4 * math.log(probability)), MAX_COST), ())
+            for word, probability in probabilities.items()
+            if probability > 0 and thai.fullmatch(word)
+        }
+        self._lexicon = Lexicon(pack_lexicon(entries))
+        self._cuts: dict[str, list[str]] = {}
+
+    def sentences(self, lines: Iterable[str]) -> Iterator[list[str]]:
+        for line in lines:
+            words: list[str] = []
+            for token in _TOKEN.finditer(_NOT_READ.sub(" ", line)):
+                if token[0] == "ๆ":
+                    words += words[-1:]
+                elif said := _said(token):
+                    words += self._cut(said)
+                elif words[-1:] != [UNSPOKEN]:
+                    words.append(UNSPOKEN)
+            if set(words) - {UNSPOKEN}:
+                yield words
+
+    def _cut(self, letters: str) -> list[str]:
+        if letters not in self._cuts:
+            pieces = segment(letters, self._lexicon, use_rules=False)
+            if not all(piece.known for piece in pieces):  # the rules are slow, but find where an unknown word ends
+                pieces = segment(letters, self._lexicon)
+            self._cuts[letters] = [piece.text for piece in pieces]
+        return self._cuts[letters]
+
+
+def _said(token: re.Match[str]) -> str | None:
+    if token["whole"]:
+        digits = token["whole"].replace(",", "")
+        one_by_one = int(digits[0]) == 0 or len(digits) > _MAX_NUMBER_DIGITS
+        words = digit_words(digits) if one_by_one else number_words(int(digits))
+        return "".join([*words, POINT, *digit_words(token["decimals"])] if token["decimals"] else words)
+    return "เปอร์เซ็นต์" if token[0] == "%" else token["thai"] or _SAID_INITIALS.get(token[0])
