@@ -12,7 +12,7 @@ from phayang.dictation.tree import COSTS_A_NAT, KIND, VERSION
 from phayang.errors import PhayangError
 from phayang.model import aligned_block
 from phayang.paths import models_folder
-from phayang.thai.lexicon import Reading
+from phayang.thai.syllable import Reading
 
 WORDS_FILE = "words.phy"
 SYLLABLES_FILE = "syllables.phy"

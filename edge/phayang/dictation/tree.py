@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from phayang import container
 from phayang.dictation.inventory import UNIT_NAMES, onset_unit, rhyme_unit
 from phayang.errors import PhayangError
-from phayang.thai.lexicon import Reading
+from phayang.thai.syllable import Reading
 
 KIND = "LANG"
 VERSION = 1

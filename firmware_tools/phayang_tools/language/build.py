@@ -54,7 +54,7 @@ def build_from_sentences(texts: Mapping[str, Sentences], priors: Mapping[str, fl
 
     unknown = vocabulary.pronounced(vocabulary.new_words(prose, (word.text for word in words), 1))
     rare = [word for word, share in zip(words[2:], model.unigrams[2:], strict=True) if share < _RARE]
-    write_file(out / SYLLABLES_FILE, pack_language(*syllable_model(unknown + rare or words[2:], words[2:])))
+    write_file(out / SYLLABLES_FILE, pack_language(*syllable_model(unknown + rare or words[2:])))
 
 
 def mix(sources: Mapping[str, list[str]], base: Path, weight: float, out: Path) -> None:

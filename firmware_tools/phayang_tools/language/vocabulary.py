@@ -4,11 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from importlib.util import find_spec
-from itertools import islice, product
 from pathlib import Path
 
-from phayang.dictation.tree import MAX_SYLLABLES, Spelling
+from phayang.dictation.own_words import readings_of
+from phayang.dictation.tree import Spelling
 from phayang.errors import PhayangError
 from phayang.textfile import read_text
 from phayang.thai.lexicon import bundled_lexicon
@@ -22,7 +23,6 @@ _DICTIONARY_FILE = "words_th.txt"
 _LEAST_COUNT_UNLISTED = 8  # the counts include scraps of words, which are rare and in no dictionary
 _FLATTENING = 0.85  # rare words follow more different words than their counts suggest
 _UNCOUNTED = 5e-8
-_MAX_READINGS = 3
 _WORD = re.compile(f"(?!.*(.)\\1\\1){THAI_LETTER}{{2,40}}")  # a letter three times is a drawl, as in มากกก
 
 
@@ -64,11 +64,7 @@ def pronounced(words: Iterable[str]) -> list[Spelling]:
     pronouncer = Pronouncer()
     spellings = []
     for text in words:
-        try:
-            parts = [word.readings for word in pronouncer.phrase(text)]
-        except UnknownWordError:
-            continue
-        readings = [sum(choice, ()) for choice in islice(product(*parts), _MAX_READINGS)]
-        if readings := [reading for reading in dict.fromkeys(readings) if 0 < len(reading) <= MAX_SYLLABLES]:
-            spellings.append(Spelling(text, tuple(readings)))
+        with suppress(UnknownWordError):
+            if readings := readings_of(text, pronouncer):
+                spellings.append(Spelling(text, readings))
     return spellings
