@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from phayang.dictation import Dictation
 from phayang.errors import PhayangError
 from phayang.results import TimedSyllable, TimedWord, Utterance
 
@@ -13,6 +14,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Commands",
+    "Dictation",
     "Model",
     "PhayangError",
     "Recognizer",

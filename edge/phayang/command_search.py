@@ -59,6 +59,9 @@ class CommandSearch:
         numbers = lib.phy_decoder_path(self.decoder, self._count)
         return [self.commands.graph.arcs[number] for number in ffi.unpack(numbers, self._count[0])]
 
+    def partial(self) -> str:
+        return ""
+
     def utterance(self, result: Any) -> Utterance:
         start, end, confidence = result.start_ms / 1000, result.end_ms / 1000, result.confidence_q15 / Q15
         if not result.intent:

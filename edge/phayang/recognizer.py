@@ -4,6 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from phayang._core import ffi, lib
+from phayang.dictation import Dictation
 from phayang.errors import PhayangError
 from phayang.model import Model, load_model
 from phayang.results import Utterance
@@ -20,14 +21,15 @@ if TYPE_CHECKING:
 class Recognizer:
     """Hears one stream of 16 kHz mono sound, on one thread at a time. Models and commands may be shared.
 
-    Without `commands` it takes dictation. `threshold` is the confidence that a command needs, from 0, which never
-    rejects, to 1. With `spot`, a command is a wake phrase: it needs no pause around it, and other talk gives nothing.
+    Without `commands`, or with a `Dictation` in their place, it takes dictation. `threshold` is the confidence that
+    an utterance needs, from 0, which never rejects, to 1. With `spot`, a command is a wake phrase: it needs no pause
+    around it, and other talk gives nothing.
     """
 
     def __init__(
         self,
         model: Model | str | os.PathLike[str] = "accurate",
-        commands: "Commands | None" = None,
+        commands: "Commands | Dictation | None" = None,
         *,
         threshold: float | None = None,
         spot: bool = False,
@@ -36,16 +38,16 @@ class Recognizer:
             raise PhayangError(f"the threshold is {threshold}. Give a number from 0, which never rejects, to 1.")
         self.model = model if isinstance(model, Model) else load_model(model)
         self._search: Search
-        if commands is not None:
+        if commands is not None and not isinstance(commands, Dictation):
             from phayang.tones.commands import search_for
 
             self._search = search_for(self.model, commands, threshold, spot=spot)
         elif spot:
             raise PhayangError("there is no phrase to spot. Give the wake phrase as commands.")
         else:
-            from phayang.dictation import Dictation
+            from phayang.dictation.search import DictationSearch
 
-            self._search = Dictation(self.model, threshold)
+            self._search = DictationSearch(self.model, commands or Dictation(), threshold)
         self._judge: ToneJudge | None = getattr(self._search, "judge", None)
         self._next = ffi.new("const int16_t **")
         self._left = ffi.new("size_t *")
@@ -60,6 +62,10 @@ class Recognizer:
     def arena_bytes(self) -> int:
         """The memory that the C core works in, however long the stream."""
         return self._search.arena_bytes
+
+    def partial(self) -> str:
+        """In dictation, the best guess so far at the utterance that is being spoken. Later sound may change it."""
+        return self._search.partial() if self.in_speech else ""
 
     def feed(self, pcm: "bytes | bytearray | memoryview | NDArray[np.int16]") -> list[Utterance]:
         """Take 16-bit samples, in pieces of any size, and return the utterances that they bring to an end."""

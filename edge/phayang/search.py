@@ -17,6 +17,9 @@ class Search(Protocol):
     def utterance(self, result: Any) -> Utterance:
         """Read a `const phy_result *` that the decoder has just given."""
 
+    def partial(self) -> str:
+        """The text so far of an utterance that is not over, if the search can tell."""
+
 
 def timed_words(result: Any) -> tuple[TimedWord, ...]:
     return tuple(TimedWord(*_timed(span)) for span in result.words[0 : result.n_words])

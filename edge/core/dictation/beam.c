@@ -1,14 +1,14 @@
 /* One row of the search: paths move on inside their units, the worst are dropped, and the rest enter new nodes.
  *
- * A path pays for its likeliest word as soon as it enters a node, and keeps only as much history as the words under
- * that node can tell apart. So most paths soon share one copy of the tree, and no n-gram is lost by it. */
+ * A history has its own copy of the tree, but only of the branches that its n-grams lead to. Every other word is
+ * reached by backing off before it starts, so the whole tree is searched only once. A path pays for its likeliest
+ * word as soon as it enters a node. */
 #include "beam.h"
 
 #include <string.h>
 
 #include "model.h"
 
-#define OUTLOOKS 16384
 #define HISTOGRAM_BINS 64
 #define ROOM_FOR_NEWCOMERS 3 /* times max_active */
 #define NEVER (1 << 26)
@@ -20,7 +20,7 @@ static inline uint32_t hash(uint32_t place, uint32_t history)
     return (place * 0x9E3779B1u + history * 0x85EBCA77u) >> 14;
 }
 
-void phy_beam_layout(phy_beam *beam, phy_arena *arena, const phy_dictation_plan *plan)
+void phy_tree_beam_layout(phy_tree_beam *beam, phy_arena *arena, const phy_dictation_plan *plan)
 {
     memset(beam, 0, sizeof *beam);
     beam->plan = *plan;
@@ -33,15 +33,13 @@ void phy_beam_layout(phy_beam *beam, phy_arena *arena, const phy_dictation_plan 
     beam->active = phy_arena_take(arena, beam->capacity, sizeof *beam->active);
     beam->slots = phy_arena_take(arena, beam->slot_mask + 1, sizeof *beam->slots);
     beam->leavers = phy_arena_take(arena, beam->capacity, sizeof *beam->leavers);
-    beam->onsets = phy_arena_take(arena, plan->n_chains, sizeof *beam->onsets);
-    beam->outlooks = phy_arena_take(arena, OUTLOOKS, sizeof *beam->outlooks);
+    beam->openings = phy_arena_take(arena, plan->n_chains, sizeof *beam->openings);
     beam->traces = phy_arena_take(arena, PHY_TRACES, sizeof *beam->traces);
     beam->moved = phy_arena_take(arena, PHY_TRACES, sizeof *beam->moved);
-    if (beam->outlooks) memset(beam->outlooks, 0, OUTLOOKS * sizeof *beam->outlooks);
 }
 
 /* The slot that holds this node and history, or the empty one where they belong. */
-static inline uint16_t *find_slot(const phy_beam *beam, uint32_t place, uint32_t history)
+static inline uint16_t *find_slot(const phy_tree_beam *beam, uint32_t place, uint32_t history)
 {
     for (uint32_t at = hash(place, history);; at++) {
         uint16_t *slot = &beam->slots[at & beam->slot_mask];
@@ -52,21 +50,21 @@ static inline uint16_t *find_slot(const phy_beam *beam, uint32_t place, uint32_t
 }
 
 /* NULL when the arena is full. */
-static phy_active *activate(phy_beam *beam, uint32_t place, phy_outlook outlook, uint32_t unit, uint32_t tone)
+static phy_active *activate(phy_tree_beam *beam, phy_leaver way, uint32_t unit, uint32_t tone)
 {
-    uint16_t *slot = find_slot(beam, place, outlook.history);
+    uint16_t *slot = find_slot(beam, way.place, way.history);
     if (*slot) return &beam->active[*slot - 1];
     if (beam->n_active == beam->capacity) return NULL;
     phy_active *active = &beam->active[beam->n_active++];
     *slot = (uint16_t)beam->n_active;
-    uint8_t n_states = place == PHY_ROOT ? 1 : (uint8_t)beam->plan.chains[unit].n_states;
-    *active = (phy_active){place, outlook.history, {0}, {0}, PHY_DEAD, outlook.least, (uint16_t)unit, (uint8_t)tone,
+    uint8_t n_states = way.place == PHY_ROOT ? 1 : (uint8_t)beam->plan.chains[unit].n_states;
+    *active = (phy_active){way.place, way.history, way.arc, {0}, {0}, PHY_DEAD, way.ahead, (uint16_t)unit, (uint8_t)tone,
                            n_states};
     for (int k = 0; k < PHY_CHAIN_STATES; k++) active->scores[k] = PHY_DEAD;
     return active;
 }
 
-static inline void arrive(phy_beam *beam, phy_active *active, int state, int32_t score, uint16_t trace)
+static inline void arrive(phy_tree_beam *beam, phy_active *active, int state, int32_t score, uint16_t trace)
 {
     if (score <= active->scores[state] || score < beam->cut) return;
     active->scores[state] = score;
@@ -77,15 +75,15 @@ static inline void arrive(phy_beam *beam, phy_active *active, int state, int32_t
     }
 }
 
-static void enter_pause(phy_beam *beam, uint32_t history, int32_t score, uint16_t trace)
+static void enter_pause(phy_tree_beam *beam, uint32_t history, int32_t score, uint16_t trace)
 {
     if (score < beam->cut) return;
-    phy_outlook outlook = {history, 0, 0};
-    phy_active *pause = activate(beam, PHY_ROOT, outlook, (uint32_t)beam->plan.n_chains, PHY_NO_TONE);
+    phy_leaver way = {PHY_ROOT, history, 0, score, trace, 0};
+    phy_active *pause = activate(beam, way, (uint32_t)beam->plan.n_chains, PHY_NO_TONE);
     if (pause) arrive(beam, pause, 0, score, trace);
 }
 
-void phy_beam_restart(phy_beam *beam, int32_t row, uint32_t history)
+void phy_tree_beam_restart(phy_tree_beam *beam, int32_t row, uint32_t history)
 {
     beam->row = row;
     beam->offset = 0;
@@ -101,7 +99,7 @@ void phy_beam_restart(phy_beam *beam, int32_t row, uint32_t history)
 }
 
 /* A unit scores as itself or, at a cost, as a casual form, so casual speech needs no nodes of its own. */
-static void score_units(phy_beam *beam, const int16_t *row, int32_t shift)
+static void score_units(phy_tree_beam *beam, const int16_t *row, int32_t shift)
 {
     const phy_dictation_plan *plan = &beam->plan;
     for (size_t unit = 0; unit < plan->n_chains; unit++) {
@@ -128,7 +126,7 @@ static void score_units(phy_beam *beam, const int16_t *row, int32_t shift)
         beam->tones[tone] = -((likeliest - tones[tone]) * plan->settings.tone_weight >> 8);
 }
 
-static void gather_leavers(phy_beam *beam)
+static void gather_leavers(phy_tree_beam *beam)
 {
     beam->n_leavers = 0;
     for (uint32_t i = 0; i < beam->n_active; i++) {
@@ -138,11 +136,11 @@ static void gather_leavers(phy_beam *beam)
         if (from && active->scores[from - 1] - beam->skip_cost > score) score = active->scores[--from] - beam->skip_cost;
         if (score < beam->cut) continue;
         beam->leavers[beam->n_leavers++] =
-            (phy_leaver){active->place, active->history, score, active->traces[from], active->ahead};
+            (phy_leaver){active->place, active->history, active->arc, score, active->traces[from], active->ahead};
     }
 }
 
-static inline void advance_states(const phy_beam *beam, phy_active *active, int n_states)
+static inline void advance_states(const phy_tree_beam *beam, phy_active *active, int n_states)
 {
     const int32_t *heard = beam->units[active->unit].states;
     const int32_t tone = beam->tones[active->tone], skip_cost = beam->skip_cost, cut = beam->cut;
@@ -167,7 +165,7 @@ static inline void advance_states(const phy_beam *beam, phy_active *active, int 
     active->best = best;
 }
 
-static void advance(phy_beam *beam)
+static void advance(phy_tree_beam *beam)
 {
     int32_t best = PHY_DEAD;
     for (uint32_t i = 0; i < beam->n_active; i++) {
@@ -184,7 +182,7 @@ static void advance(phy_beam *beam)
 }
 
 /* The least score that survives: within the beam, and among the best max_active or so. */
-static int32_t find_cut(const phy_beam *beam)
+static int32_t find_cut(const phy_tree_beam *beam)
 {
     uint32_t most = (uint32_t)beam->plan.settings.max_active;
     if (beam->n_active <= most) return beam->best - beam->width;
@@ -200,7 +198,7 @@ static int32_t find_cut(const phy_beam *beam)
     return beam->best - (bin << shift < beam->width ? bin << shift : beam->width);
 }
 
-static void prune(phy_beam *beam)
+static void prune(phy_tree_beam *beam)
 {
     beam->cut = find_cut(beam);
     memset(beam->slots, 0, (beam->slot_mask + 1) * sizeof *beam->slots);
@@ -215,74 +213,100 @@ static void prune(phy_beam *beam)
     beam->n_active = kept;
 }
 
-static inline phy_outlook look_ahead(phy_beam *beam, uint32_t place, uint32_t history, phy_node node)
-{
-    if (history == PHY_NO_HISTORY) return (phy_outlook){history, 0, (uint16_t)phy_node_least(node)};
-    phy_remembered *known = &beam->outlooks[hash(place, history) % OUTLOOKS];
-    if (known->place != place || known->history != history) {
-        const phy_language *language = beam->plan.languages[phy_place_vocabulary(place)];
-        *known = (phy_remembered){place, history, phy_language_outlook(language, history, phy_place_index(place))};
-    }
-    return known->outlook;
-}
-
-/* from->score holds from->ahead, which no word under the node can beat: a hopeless node is not even looked up. */
-static inline void enter(phy_beam *beam, const phy_leaver *from, uint32_t place, phy_node node)
+/* way.score holds way.ahead; the node's likeliest word costs least. */
+static inline void enter(phy_tree_beam *beam, phy_leaver way, uint32_t index, phy_node node, uint32_t least)
 {
     uint32_t unit = phy_node_unit(node), tone = phy_node_tone(node);
     const phy_unit_scores *heard = &beam->units[unit];
-    int32_t score = from->score + beam->tones[tone];
-    if (score + heard->entering < beam->cut) return;
-    phy_outlook outlook = look_ahead(beam, place, from->history, node);
-    score += beam->eighth_weight * (from->ahead - outlook.paid - outlook.least);
+    int32_t score = way.score + beam->tones[tone] + beam->eighth_weight * (way.ahead - (int32_t)least);
     if (score + heard->entering < beam->cut) return;
 
-    phy_active *active = activate(beam, place, outlook, unit, tone);
+    way.place = phy_place(phy_place_vocabulary(way.place), index);
+    way.ahead = (uint16_t)least;
+    phy_active *active = activate(beam, way, unit, tone);
     if (!active) return;
-    arrive(beam, active, 0, score + heard->states[0], from->trace);
-    if (active->n_states > 1) arrive(beam, active, 1, score + heard->states[1] - beam->skip_cost, from->trace);
+    arrive(beam, active, 0, score + heard->states[0], way.trace);
+    if (active->n_states > 1) arrive(beam, active, 1, score + heard->states[1] - beam->skip_cost, way.trace);
 }
 
-static void enter_children(phy_beam *beam, phy_leaver from)
+/* Enters a node if arcs from way->arc on lead under it, and moves way->arc past them. Nodes must come in order. */
+static inline void enter_by_arcs(phy_tree_beam *beam, phy_leaver *way, const uint32_t *arcs, uint32_t end_arc,
+                                 phy_opening to)
 {
-    uint32_t vocabulary = phy_place_vocabulary(from.place), parent = phy_place_index(from.place);
-    const phy_node *nodes = beam->plan.languages[vocabulary]->nodes;
-    uint32_t end = phy_node_after(nodes[parent]);
-    if (parent == PHY_ROOT || parent + 1 == end) return;
-    if (phy_node_tone(nodes[parent]) != PHY_NO_TONE) {
-        from.trace = phy_traces_add(beam, from.trace, PHY_LABEL_SYLLABLE, from.score);
-        from.score -= beam->plan.settings.syllable_cost;
-        if (!from.trace) return;
-    }
-    for (uint32_t child = parent + 1; child < end; child = phy_node_after(nodes[child]))
-        enter(beam, &from, phy_place(vocabulary, child), nodes[child]);
+    if (arcs[way->arc] >> 8 >= to.end_entry) return;
+    if (way->score + beam->units[phy_node_unit(to.node)].entering < beam->cut) return;
+    uint32_t first = phy_node_first_entry(to.node) << 8;
+    if (arcs[way->arc] < first) way->arc = phy_lower_bound(arcs, way->arc, end_arc, first);
+    uint32_t arc = way->arc, least = 0xFF;
+    for (; arc < end_arc && arcs[arc] >> 8 < to.end_entry; arc++)
+        least = (arcs[arc] & 0xFF) < least ? arcs[arc] & 0xFF : least;
+    if (arc > way->arc) enter(beam, *way, to.index, to.node, least);
+    way->arc = arc;
 }
 
-static void start_words(phy_beam *beam, uint32_t vocabulary)
+static inline phy_opening opening(const phy_node *nodes, uint32_t index)
+{
+    return (phy_opening){index, phy_node_first_entry(nodes[phy_node_after(nodes[index])]), nodes[index]};
+}
+
+static void enter_children(phy_tree_beam *beam, phy_leaver way)
+{
+    const phy_language *language = beam->plan.languages[phy_place_vocabulary(way.place)];
+    const phy_node *nodes = language->nodes;
+    uint32_t parent = phy_place_index(way.place), child = parent + 1, end = phy_node_after(nodes[parent]);
+    if (parent == PHY_ROOT || child == end) return;
+    if (phy_node_tone(nodes[parent]) != PHY_NO_TONE) {
+        way.trace = phy_traces_add(beam, way.trace, PHY_LABEL_SYLLABLE, way.score);
+        way.score -= beam->plan.settings.syllable_cost;
+        if (!way.trace) return;
+    }
+    if (way.history == PHY_NO_HISTORY) {
+        for (; child < end; child = phy_node_after(nodes[child]))
+            enter(beam, way, child, nodes[child], phy_node_least(nodes[child]));
+        return;
+    }
+    uint32_t end_arc = phy_lower_bound(language->arcs, way.arc, phy_first_arc(language, way.history + 1),
+                                       phy_node_first_entry(nodes[end]) << 8);
+    for (; child < end && way.arc < end_arc; child = phy_node_after(nodes[child]))
+        enter_by_arcs(beam, &way, language->arcs, end_arc, opening(nodes, child));
+}
+
+/* Lists the first nodes of a tree that a path with this score could enter. */
+static uint32_t find_openings(phy_tree_beam *beam, const phy_language *language, int32_t score)
+{
+    const phy_node *nodes = language->nodes;
+    uint32_t count = 0;
+    for (uint32_t at = 1; at < language->n_nodes && count < beam->plan.n_chains; at = phy_node_after(nodes[at]))
+        if (score + beam->units[phy_node_unit(nodes[at])].entering >= beam->cut)
+            beam->openings[count++] = opening(nodes, at);
+    return count;
+}
+
+static void start_words(phy_tree_beam *beam, uint32_t vocabulary)
 {
     const int32_t syllable_cost = beam->plan.settings.syllable_cost;
+    const phy_join *last_join = beam->joins + beam->n_joins;
     int32_t best = PHY_DEAD;
-    for (uint32_t i = 0; i < beam->n_joins; i++)
-        if (beam->joins[i].vocabulary == vocabulary) best = larger(best, beam->joins[i].score - syllable_cost);
+    for (const phy_join *join = beam->joins; join < last_join; join++)
+        if (join->vocabulary == vocabulary) best = larger(best, join->score);
     if (best == PHY_DEAD) return;
 
     const phy_language *language = beam->plan.languages[vocabulary];
-    const phy_node *nodes = language->nodes;
-    uint32_t n_onsets = 0;
-    for (uint32_t node = 1; node < language->n_nodes && n_onsets < beam->plan.n_chains;
-         node = phy_node_after(nodes[node]))
-        if (best + beam->units[phy_node_unit(nodes[node])].entering >= beam->cut) beam->onsets[n_onsets++] = node;
-
-    for (uint32_t i = 0; i < beam->n_joins; i++) {
-        const phy_join *join = &beam->joins[i];
+    const phy_opening *end = beam->openings + find_openings(beam, language, best - syllable_cost);
+    for (const phy_join *join = beam->joins; join < last_join; join++) {
         if (join->vocabulary != vocabulary) continue;
-        phy_leaver from = {PHY_ROOT, join->history, join->score - syllable_cost, join->trace, 0};
-        for (uint32_t k = 0; k < n_onsets; k++)
-            enter(beam, &from, phy_place(vocabulary, beam->onsets[k]), nodes[beam->onsets[k]]);
+        uint32_t end_arc = phy_first_arc(language, join->history + 1);
+        phy_leaver way = {phy_place(vocabulary, PHY_ROOT), join->history, phy_first_arc(language, join->history),
+                          join->score - syllable_cost, join->trace, 0};
+        const phy_opening *to = beam->openings;
+        if (join->history == PHY_NO_HISTORY)
+            for (; to < end; to++) enter(beam, way, to->index, to->node, phy_node_least(to->node));
+        else
+            for (; to < end && way.arc < end_arc; to++) enter_by_arcs(beam, &way, language->arcs, end_arc, *to);
     }
 }
 
-static void adapt_width(phy_beam *beam)
+static void adapt_width(phy_tree_beam *beam)
 {
     int32_t widest = beam->plan.settings.beam;
     if (beam->n_active > beam->capacity - beam->capacity / 4)
@@ -291,7 +315,7 @@ static void adapt_width(phy_beam *beam)
         beam->width += (widest - beam->width + 7) / 8;
 }
 
-void phy_beam_step(phy_beam *beam, const int16_t *row)
+void phy_tree_beam_step(phy_tree_beam *beam, const int16_t *row)
 {
     int32_t shift = beam->best;
     phy_traces_make_room(beam);
@@ -305,6 +329,7 @@ void phy_beam_step(phy_beam *beam, const int16_t *row)
     int32_t pausing = beam->units[beam->plan.n_chains].states[0] - beam->plan.settings.pause_cost;
     for (const phy_join *join = beam->joins; join < beam->joins + beam->n_joins; join++)
         if (join->vocabulary == PHY_WORDS) enter_pause(beam, join->history, join->score + pausing, join->trace);
+    phy_joins_back_off(beam);
     for (uint32_t vocabulary = 0; vocabulary < PHY_VOCABULARIES; vocabulary++) start_words(beam, vocabulary);
     for (uint32_t i = 0; i < beam->n_leavers; i++) enter_children(beam, beam->leavers[i]);
 
@@ -313,12 +338,12 @@ void phy_beam_step(phy_beam *beam, const int16_t *row)
     beam->row++;
 }
 
-uint16_t phy_beam_close(phy_beam *beam, int32_t *label, int32_t *score)
+uint16_t phy_tree_beam_close(phy_tree_beam *beam, int32_t *label, int32_t *score)
 {
     gather_leavers(beam);
     phy_joins_gather(beam);
     uint16_t trace;
-    phy_beam_leader(beam, &trace); /* if the sound breaks off inside every word */
+    phy_tree_beam_leader(beam, &trace); /* if the sound breaks off inside every word */
     *label = PHY_LABEL_PAUSE;
     int32_t best = *score = PHY_DEAD;
     for (const phy_join *join = beam->joins; join < beam->joins + beam->n_joins; join++) {
@@ -329,7 +354,7 @@ uint16_t phy_beam_close(phy_beam *beam, int32_t *label, int32_t *score)
     return trace;
 }
 
-const phy_active *phy_beam_leader(const phy_beam *beam, uint16_t *trace)
+const phy_active *phy_tree_beam_leader(const phy_tree_beam *beam, uint16_t *trace)
 {
     for (const phy_active *active = beam->active; active < beam->active + beam->n_active; active++)
         for (int k = 0; k < active->n_states; k++)

@@ -25,6 +25,7 @@ typedef struct {
 typedef struct {
     uint32_t place; /* vocabulary << 20 | node */
     uint32_t history;
+    uint32_t arc;                     /* the history's first that leads under the node */
     int32_t scores[PHY_CHAIN_STATES]; /* less the weighted cost of the likeliest word ahead */
     uint16_t traces[PHY_CHAIN_STATES];
     int32_t best;
@@ -35,7 +36,7 @@ typedef struct {
 
 /* A path that has left a node. */
 typedef struct {
-    uint32_t place, history;
+    uint32_t place, history, arc;
     int32_t score;
     uint16_t trace, ahead;
 } phy_leaver;
@@ -47,10 +48,11 @@ typedef struct {
     uint16_t trace;
 } phy_join;
 
+/* A node that this row's sound may let a path enter. */
 typedef struct {
-    uint32_t place, history;
-    phy_outlook outlook;
-} phy_remembered;
+    uint32_t index, end_entry;
+    phy_node node;
+} phy_opening;
 
 typedef struct {
     int32_t states[PHY_CHAIN_STATES];
@@ -76,44 +78,45 @@ typedef struct {
     uint32_t slot_mask;
     phy_leaver *leavers;
     uint32_t n_leavers;
-    phy_join joins[PHY_MAX_JOINS + PHY_VOCABULARIES];
+    phy_join joins[3 * (PHY_MAX_JOINS + PHY_VOCABULARIES)]; /* with room for two shorter histories each */
     uint32_t n_joins;
     int32_t best_join;
-    uint32_t *onsets; /* scratch: the first nodes of a tree that this row favours */
-    phy_remembered *outlooks;
+    phy_opening *openings; /* scratch */
 
     phy_trace *traces;
     uint16_t *moved; /* scratch, one for each trace */
     uint32_t n_traces;
-} phy_beam;
+} phy_tree_beam;
 
 static inline uint32_t phy_place(uint32_t vocabulary, uint32_t index) { return vocabulary << 20 | index; }
 static inline uint32_t phy_place_vocabulary(uint32_t place) { return place >> 20; }
 static inline uint32_t phy_place_index(uint32_t place) { return place & 0xFFFFF; }
 
 /* beam.c */
-void phy_beam_layout(phy_beam *beam, phy_arena *arena, const phy_dictation_plan *plan);
+void phy_tree_beam_layout(phy_tree_beam *beam, phy_arena *arena, const phy_dictation_plan *plan);
 /* Forgets all paths and waits in a pause, for a new sentence or for one that goes on after history. */
-void phy_beam_restart(phy_beam *beam, int32_t row, uint32_t history);
-void phy_beam_step(phy_beam *beam, const int16_t *row);
+void phy_tree_beam_restart(phy_tree_beam *beam, int32_t row, uint32_t history);
+void phy_tree_beam_step(phy_tree_beam *beam, const int16_t *row);
 /* The trace of the best path that can end here; *label and *score are those of its last part, which has no trace. */
-uint16_t phy_beam_close(phy_beam *beam, int32_t *label, int32_t *score);
+uint16_t phy_tree_beam_close(phy_tree_beam *beam, int32_t *label, int32_t *score);
 /* The best path of all: its node, and its trace. */
-const phy_active *phy_beam_leader(const phy_beam *beam, uint16_t *trace);
+const phy_active *phy_tree_beam_leader(const phy_tree_beam *beam, uint16_t *trace);
 
 /* joins.c */
 /* Fills joins from the leavers that end a word or a pause. */
-void phy_joins_gather(phy_beam *beam);
+void phy_joins_gather(phy_tree_beam *beam);
 /* Gives the joins their traces, and adds the ways from one vocabulary to another. */
-void phy_joins_open(phy_beam *beam);
+void phy_joins_open(phy_tree_beam *beam);
+/* Adds each join again with its shorter histories, at their back-off cost. */
+void phy_joins_back_off(phy_tree_beam *beam);
 
 /* traces.c */
 #define PHY_TRACES 16384
 /* A trace that ends at this row; 0 if there is no room, and the path must be dropped. */
-uint16_t phy_traces_add(phy_beam *beam, uint16_t earlier, int32_t label, int32_t score);
+uint16_t phy_traces_add(phy_tree_beam *beam, uint16_t earlier, int32_t label, int32_t score);
 /* Drops the paths that do not pass through root, which becomes trace 0, and frees the traces that no path holds. */
-void phy_traces_collect(phy_beam *beam, uint16_t root);
+void phy_traces_collect(phy_tree_beam *beam, uint16_t root);
 /* Frees room for a row's new traces, at the cost of the worst paths if need be. */
-void phy_traces_make_room(phy_beam *beam);
+void phy_traces_make_room(phy_tree_beam *beam);
 
 #endif

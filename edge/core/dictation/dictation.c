@@ -14,7 +14,7 @@
 
 struct phy_dictation {
     phy_search base;
-    phy_beam beam;
+    phy_tree_beam beam;
     uint64_t start_ms;
     int32_t row_ms;
     int speaking, ready;
@@ -76,7 +76,7 @@ static void report(phy_dictation *self, phy_trace last)
 /* Reports the settled words of an overlong utterance, up to its longest pause, and frees their room. */
 static void commit(phy_dictation *self, uint16_t leader)
 {
-    phy_beam *beam = &self->beam;
+    phy_tree_beam *beam = &self->beam;
     int32_t settled_row = beam->row - SETTLED_AFTER_MS / self->row_ms;
     int32_t least_syllables = beam->traces[leader].syllables / 3, pause = 0, longest = -1;
     uint16_t chosen = 0;
@@ -91,7 +91,7 @@ static void commit(phy_dictation *self, uint16_t leader)
     phy_traces_collect(beam, chosen);
 }
 
-static int32_t first_speech_row(const phy_beam *beam, uint16_t at)
+static int32_t first_speech_row(const phy_tree_beam *beam, uint16_t at)
 {
     while (beam->traces[at].syllables) at = beam->traces[at].earlier;
     return beam->traces[at].end_row;
@@ -102,24 +102,24 @@ static void reset(phy_search *search, uint64_t start_ms)
     phy_dictation *self = (phy_dictation *)search;
     self->start_ms = start_ms;
     self->speaking = self->ready = 0;
-    phy_beam_restart(&self->beam, 0, PHY_HISTORY_OF(PHY_BOUNDARY));
+    phy_tree_beam_restart(&self->beam, 0, PHY_HISTORY_OF(PHY_BOUNDARY));
 }
 
 static void step(phy_search *search, const int16_t *row)
 {
     phy_dictation *self = (phy_dictation *)search;
-    phy_beam *beam = &self->beam;
-    phy_beam_step(beam, row);
+    phy_tree_beam *beam = &self->beam;
+    phy_tree_beam_step(beam, row);
 
     uint16_t at;
-    const phy_active *leader = phy_beam_leader(beam, &at);
+    const phy_active *leader = phy_tree_beam_leader(beam, &at);
     phy_trace last = beam->traces[at];
     int pausing = leader->place == PHY_ROOT;
     self->speaking = !pausing || last.syllables;
     if (!last.syllables) return;
     if (pausing && beam->row - last.end_row >= ENDING_PAUSE_MS / self->row_ms) {
         report(self, last);
-        phy_beam_restart(beam, beam->row, leader->history);
+        phy_tree_beam_restart(beam, beam->row, leader->history);
         self->speaking = 0;
     } else if (last.syllables >= MOST_SYLLABLES || beam->row - first_speech_row(beam, at) >= LONGEST_MS / self->row_ms) {
         commit(self, at);
@@ -129,12 +129,12 @@ static void step(phy_search *search, const int16_t *row)
 static void finish(phy_search *search)
 {
     phy_dictation *self = (phy_dictation *)search;
-    phy_beam *beam = &self->beam;
+    phy_tree_beam *beam = &self->beam;
     int32_t label, score;
-    uint16_t at = phy_beam_close(beam, &label, &score);
+    uint16_t at = phy_tree_beam_close(beam, &label, &score);
     uint16_t last = label == PHY_LABEL_PAUSE ? 0 : phy_traces_add(beam, at, label, score);
     report(self, beam->traces[last ? last : at]);
-    phy_beam_restart(beam, 0, PHY_HISTORY_OF(PHY_BOUNDARY));
+    phy_tree_beam_restart(beam, 0, PHY_HISTORY_OF(PHY_BOUNDARY));
     self->speaking = 0;
 }
 
@@ -192,8 +192,8 @@ static int plan_is_sound(const phy_dictation_plan *plan)
 static phy_dictation *layout(phy_arena *arena, const phy_dictation_plan *plan, phy_decoder **decoder)
 {
     phy_dictation *self = phy_arena_take(arena, 1, sizeof *self);
-    phy_beam measured;
-    phy_beam_layout(self ? &self->beam : &measured, arena, plan);
+    phy_tree_beam measured;
+    phy_tree_beam_layout(self ? &self->beam : &measured, arena, plan);
     if (self) {
         self->base = (phy_search){reset, step, finish, take, in_speech};
         self->row_ms = 10 * plan->model->frame_step;
@@ -233,7 +233,7 @@ size_t phy_dictation_partial(const phy_dictation *dictation, phy_token *tokens)
 {
     uint16_t at;
     int64_t cost;
-    phy_beam_leader(&dictation->beam, &at);
+    phy_tree_beam_leader(&dictation->beam, &at);
     return read_path(dictation, dictation->beam.traces[at], tokens, &cost);
 }
 

@@ -4,7 +4,6 @@
 
 #define VERSION 1
 #define MAX_ITEMS (1u << 20) /* what 20 bits can name */
-#define READING_COST_UNIT 4
 
 static int nodes_are_sound(phy_language *language)
 {
@@ -75,70 +74,14 @@ phy_status phy_language_init(void *mem, size_t mem_bytes, const void *file, size
     return PHY_OK;
 }
 
-/* The first of values[low..high) that is key or more; high if none is. */
-static uint32_t lower_bound(const uint32_t *values, uint32_t low, uint32_t high, uint32_t key)
-{
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (values[middle] < key)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-static uint32_t shortened(const phy_language *language, uint32_t history)
-{
-    if (history <= language->n_words) return PHY_NO_HISTORY;
-    return PHY_HISTORY_OF(language->pair_words[history - 1 - language->n_words]);
-}
-
-#define NO_ARC 0x1000
-
-/* The least cost among a history's own arcs to entries from first up to end. */
-static int32_t least_arc(const phy_language *language, uint32_t history, uint32_t first, uint32_t end)
-{
-    uint32_t last = language->histories[history + 1] >> 8;
-    uint32_t arc = lower_bound(language->arcs, language->histories[history] >> 8, last, first << 8);
-    int32_t least = NO_ARC;
-    for (; arc < last && language->arcs[arc] < end << 8; arc++) {
-        int32_t cost = (int32_t)(language->arcs[arc] & 0xFF);
-        least = cost < least ? cost : least;
-    }
-    return least;
-}
-
-static int32_t back_off_cost(const phy_language *language, uint32_t history)
-{
-    return (int32_t)(language->histories[history] & 0xFF);
-}
-
-phy_outlook phy_language_outlook(const phy_language *language, uint32_t history, uint32_t node)
-{
-    phy_node at = language->nodes[node];
-    uint32_t first = phy_node_first_entry(at), end = phy_node_first_entry(language->nodes[phy_node_after(at)]);
-    phy_outlook outlook = {PHY_NO_HISTORY, 0, 0};
-    int32_t least = NO_ARC, backed_off = 0;
-    for (; history != PHY_NO_HISTORY; history = shortened(language, history)) {
-        int32_t cost = least_arc(language, history, first, end);
-        if (cost != NO_ARC && least == NO_ARC) outlook.history = history, outlook.paid = (uint16_t)backed_off;
-        if (cost != NO_ARC && backed_off + cost < least) least = backed_off + cost;
-        backed_off += back_off_cost(language, history);
-    }
-    if (least == NO_ARC) outlook.paid = (uint16_t)backed_off;
-    backed_off += (int32_t)phy_node_least(at);
-    outlook.least = (uint16_t)((backed_off < least ? backed_off : least) - outlook.paid);
-    return outlook;
-}
-
 int32_t phy_language_cost(const phy_language *language, uint32_t history, uint32_t entry)
 {
-    int32_t total = READING_COST_UNIT * (int32_t)(language->entries[entry] >> 8 & 0xF);
-    for (; history != PHY_NO_HISTORY; history = shortened(language, history)) {
-        int32_t cost = least_arc(language, history, entry, entry + 1);
-        if (cost != NO_ARC) return total + cost;
-        total += back_off_cost(language, history);
+    int32_t total = phy_reading_cost(language, entry);
+    for (; history != PHY_NO_HISTORY; history = phy_shortened(language, history)) {
+        uint32_t end = phy_first_arc(language, history + 1);
+        uint32_t arc = phy_lower_bound(language->arcs, phy_first_arc(language, history), end, entry << 8);
+        if (arc < end && language->arcs[arc] >> 8 == entry) return total + (int32_t)(language->arcs[arc] & 0xFF);
+        total += phy_back_off_cost(language, history);
     }
     return total + (int32_t)(language->entries[entry] & 0xFF);
 }
@@ -147,9 +90,9 @@ uint32_t phy_language_next(const phy_language *language, uint32_t history, uint3
 {
     uint32_t word = language->entries[entry] >> 12;
     if (history == PHY_NO_HISTORY) return PHY_HISTORY_OF(word);
-    uint32_t earlier = (history > language->n_words ? shortened(language, history) : history) - 1;
+    uint32_t earlier = (history > language->n_words ? phy_shortened(language, history) : history) - 1;
     uint32_t end = language->first_pairs[earlier + 1];
-    uint32_t pair = lower_bound(language->pair_words, language->first_pairs[earlier], end, word);
+    uint32_t pair = phy_lower_bound(language->pair_words, language->first_pairs[earlier], end, word);
     return pair < end && language->pair_words[pair] == word ? 1 + language->n_words + pair : PHY_HISTORY_OF(word);
 }
 

@@ -34,19 +34,46 @@ struct phy_language {
     const uint32_t *pair_words;  /* the later word, sorted */
 };
 
-typedef struct {
-    uint32_t history; /* the shortest that tells the same about the words under the node */
-    uint16_t paid;    /* the back-off costs of shortening it */
-    uint16_t least;   /* the cost of the likeliest of those words, after that history */
-} phy_outlook;
-
 static inline uint32_t phy_node_after(phy_node node) { return node.link >> 12; }
 static inline uint32_t phy_node_unit(phy_node node) { return node.link & 0xFFF; }
 static inline uint32_t phy_node_first_entry(phy_node node) { return node.span >> 12; }
 static inline uint32_t phy_node_tone(phy_node node) { return node.span >> 8 & 0xF; }
 static inline uint32_t phy_node_least(phy_node node) { return node.span & 0xFF; }
 
-phy_outlook phy_language_outlook(const phy_language *language, uint32_t history, uint32_t node);
+static inline uint32_t phy_first_arc(const phy_language *language, uint32_t history)
+{
+    return language->histories[history] >> 8;
+}
+
+static inline int32_t phy_back_off_cost(const phy_language *language, uint32_t history)
+{
+    return (int32_t)(language->histories[history] & 0xFF);
+}
+
+static inline int32_t phy_reading_cost(const phy_language *language, uint32_t entry)
+{
+    return 4 * (int32_t)(language->entries[entry] >> 8 & 0xF);
+}
+
+/* The history without its first word. */
+static inline uint32_t phy_shortened(const phy_language *language, uint32_t history)
+{
+    if (history <= language->n_words) return PHY_NO_HISTORY;
+    return PHY_HISTORY_OF(language->pair_words[history - 1 - language->n_words]);
+}
+
+/* The first of values[low..high) that is key or more; high if none is. */
+static inline uint32_t phy_lower_bound(const uint32_t *values, uint32_t low, uint32_t high, uint32_t key)
+{
+    for (uint32_t count = high - low; count;) {
+        uint32_t half = count / 2;
+        low = values[low + half] < key ? low + count - half : low;
+        count = half;
+    }
+    return low;
+}
+
+/* The whole cost of an entry after a history, backing off as far as need be. */
 int32_t phy_language_cost(const phy_language *language, uint32_t history, uint32_t entry);
 uint32_t phy_language_next(const phy_language *language, uint32_t history, uint32_t entry);
 

@@ -3,7 +3,7 @@
 
 #include "beam.h"
 
-uint16_t phy_traces_add(phy_beam *beam, uint16_t earlier, int32_t label, int32_t score)
+uint16_t phy_traces_add(phy_tree_beam *beam, uint16_t earlier, int32_t label, int32_t score)
 {
     int syllables = beam->traces[earlier].syllables + (label != PHY_LABEL_PAUSE);
     if (beam->n_traces >= PHY_TRACES || syllables > PHY_MAX_TOKENS) return 0;
@@ -14,7 +14,7 @@ uint16_t phy_traces_add(phy_beam *beam, uint16_t earlier, int32_t label, int32_t
 
 enum { ELSEWHERE, DESCENDS, HELD };
 
-static void mark_held(phy_beam *beam, uint16_t root)
+static void mark_held(phy_tree_beam *beam, uint16_t root)
 {
     uint16_t *marks = beam->moved;
     memset(marks, 0, root * sizeof *marks);
@@ -35,7 +35,7 @@ static void mark_held(phy_beam *beam, uint16_t root)
         if (marks[i] == HELD) marks[beam->traces[i].earlier] = HELD;
 }
 
-void phy_traces_collect(phy_beam *beam, uint16_t root)
+void phy_traces_collect(phy_tree_beam *beam, uint16_t root)
 {
     mark_held(beam, root);
     phy_trace first = beam->traces[root];
@@ -56,7 +56,7 @@ void phy_traces_collect(phy_beam *beam, uint16_t root)
             beam->active[i].traces[k] = beam->moved[beam->active[i].traces[k]];
 }
 
-void phy_traces_make_room(phy_beam *beam)
+void phy_traces_make_room(phy_tree_beam *beam)
 {
     if (beam->n_traces < PHY_TRACES - PHY_TRACES / 8) return;
     phy_traces_collect(beam, 0);
