@@ -2,12 +2,12 @@
 
 import html
 import math
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from phayang.dictation.text import REPEAT, text_of
 from phayang.results import TimedWord, Utterance
+from phayang.thai.text import width
 
 LINE_WIDTH = 35  # in columns: marks above and below a letter take none
 MAX_SECONDS = 6.0
@@ -31,12 +31,10 @@ def srt(utterances: Iterable[Utterance]) -> Iterator[str]:
 
 
 def vtt(utterances: Iterable[Utterance]) -> Iterator[str]:
-    header = "WEBVTT\n\n"  # held back, so that a file that cannot be read prints nothing
+    yield "WEBVTT\n\n"
     for cue in cues(utterances):
         text = html.escape("\n".join(cue.lines), quote=False)
-        yield f"{header}{_time(cue.start, '.')} --> {_time(cue.end, '.')}\n{text}\n\n"
-        header = ""
-    yield header
+        yield f"{_time(cue.start, '.')} --> {_time(cue.end, '.')}\n{text}\n\n"
 
 
 def cues(utterances: Iterable[Utterance]) -> Iterator[Cue]:
@@ -48,10 +46,6 @@ def cues(utterances: Iterable[Utterance]) -> Iterator[Cue]:
         held = Cue(words[0].start, max(words[-1].end, words[0].start + MIN_SECONDS), _lines(words))
     if held:
         yield held
-
-
-def width(text: str) -> int:
-    return sum(unicodedata.category(letter) != "Mn" for letter in text)
 
 
 def _paragraphs(utterance: Utterance) -> Iterator[list[TimedWord]]:

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from io import BufferedReader
 
@@ -20,12 +20,20 @@ _WORTH_TRYING_FFMPEG = re.compile(
 )
 
 
-def read_blocks(path: str | os.PathLike[str]) -> Iterator[Pcm]:
-    """Blocks of up to four seconds. Damage raises PhayangError where it is met, so perhaps after some blocks."""
+def read_blocks(path: str | os.PathLike[str], progress: Callable[[float], None] | None = None) -> Iterator[Pcm]:
+    """Blocks of up to four seconds. Damage raises PhayangError where it is met, so perhaps after some blocks.
+
+    Before each block, `progress` is told the share of the file that has been read, unless the file is a pipe.
+    """
     name = os.fspath(path)
     try:
         with ExitStack() as resources:
-            yield from _converted(_decode(resources.enter_context(open(name, "rb")), resources))
+            stream = resources.enter_context(open(name, "rb"))
+            size = os.fstat(stream.fileno()).st_size if stream.seekable() else 0
+            for block in _converted(_decode(stream, resources)):
+                if progress and size:  # every decoder reads through this descriptor
+                    progress(min(os.lseek(stream.fileno(), 0, os.SEEK_CUR) / size, 1))
+                yield block
     except IsADirectoryError as error:
         raise PhayangError(f"{name}: it is a directory. Name the audio files in it.") from error
     except OSError as error:

@@ -52,13 +52,14 @@ def _open(descriptor: int) -> _ForwardOnly:
 
 @contextmanager
 def _piped(descriptor: int, offset: int) -> Iterator[int]:
-    def copy(position: int) -> None:
+    def copy() -> None:
         with suppress(OSError), open(write_end, "wb") as pipe:
-            while data := os.pread(descriptor, 1 << 16, position):
-                position += pipe.write(data)
+            os.lseek(descriptor, offset, os.SEEK_SET)
+            while data := os.read(descriptor, 1 << 14):
+                pipe.write(data)
 
     read_end, write_end = os.pipe()
-    thread = threading.Thread(target=copy, args=[offset], daemon=True)
+    thread = threading.Thread(target=copy, daemon=True)
     thread.start()
     try:
         yield read_end

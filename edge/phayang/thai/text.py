@@ -56,3 +56,8 @@ def phrase_key(text: str) -> str:
 def cluster_ends(text: str) -> list[int]:
     """Where a word may end: never between a consonant and its vowels, marks or silenced letters."""
     return [cluster.end() for cluster in _CLUSTER.finditer(text)]
+
+
+def width(text: str) -> int:
+    """Columns on a screen: marks above and below a letter take none."""
+    return sum(unicodedata.category(letter) != "Mn" for letter in text)

@@ -6,6 +6,7 @@ from phayang.cli.frame import FAILURE, Program
 from phayang.cli.output import report
 
 VERBS = {
+    "language": "Build a language model for dictation, from your own text mixed with ours.",
     "lexicon": "Compile the Thai lexicon from dictionaries and text.",
     "train": "Train a model on recordings and their transcripts.",
     "evaluate": "Measure a model on a corpus folder.",

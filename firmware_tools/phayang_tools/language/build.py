@@ -10,9 +10,9 @@ from phayang.dictation.language import SYLLABLES_FILE, WORDS_FILE, Language
 from phayang.dictation.text import EDITING_PHRASES
 from phayang.dictation.tree import BOUNDARY, SOUNDLESS, UNKNOWN, Spelling
 from phayang.errors import PhayangError
-from phayang_tools.language import vocabulary
+from phayang_tools.language import credits, vocabulary
 from phayang_tools.language.files import pack_language, unpack_ngrams, unpack_words
-from phayang_tools.language.ngrams import Keys, Ngrams, kneser_ney, mixed, pruned
+from phayang_tools.language.ngrams import Keys, kneser_ney, mixed, pruned
 from phayang_tools.language.sentences import Reader
 from phayang_tools.language.syllables import syllable_model
 
@@ -29,12 +29,15 @@ _RARE = 3e-6  # words below this probability are like the unknown ones
 _EDITING_PROBABILITY = 2e-3
 
 
-def build(sources: Mapping[str, list[str]], out: Path, *, word_lists: bool = True) -> None:
-    """`sources` has the lines of each text, by name."""
+def build(sources: Mapping[Path, list[str]], out: Path, *, word_lists: bool = True) -> None:
+    """`sources` has the lines of each text file."""
     priors = vocabulary.priors(word_lists) | dict.fromkeys(EDITING_PHRASES, 1e-6)
     reader = Reader(priors)
-    texts = {name: list(reader.sentences(lines)) for name, lines in sources.items()}
+    texts: dict[str, Sentences] = {}
+    for path, lines in sources.items():
+        texts.setdefault(path.name.partition(".")[0], []).extend(reader.sentences(lines))
     build_from_sentences(texts, priors, out)
+    write_file(out / credits.FILE_NAME, credits.credits_for(texts, word_lists=word_lists).encode())
 
 
 def build_from_sentences(texts: Mapping[str, Sentences], priors: Mapping[str, float], out: Path) -> None:
@@ -57,7 +60,7 @@ def build_from_sentences(texts: Mapping[str, Sentences], priors: Mapping[str, fl
     write_file(out / SYLLABLES_FILE, pack_language(*syllable_model(unknown + rare or words[2:])))
 
 
-def mix(sources: Mapping[str, list[str]], base: Path, weight: float, out: Path) -> None:
+def mix(sources: Mapping[Path, list[str]], base: Path, weight: float, out: Path) -> None:
     """Gives `weight` to a model of the user's text, whose new words join the vocabulary, and the rest to `base`."""
     language = Language.load(base / WORDS_FILE)
     Language.load(base / SYLLABLES_FILE)
@@ -72,6 +75,8 @@ def mix(sources: Mapping[str, list[str]], base: Path, weight: float, out: Path) 
     most = {order: _ROOM_FOR_OWN_TEXT * count for order, count in _MOST_NGRAMS.items()}
     write_file(out / WORDS_FILE, pack_language(words, pruned(mixed([(1 - weight, general), (weight, own)]), most)))
     write_file(out / SYLLABLES_FILE, bytes(map_file(base / SYLLABLES_FILE)))
+    credited = bytes(map_file(base / credits.FILE_NAME)) if (base / credits.FILE_NAME).exists() else b""
+    write_file(out / credits.FILE_NAME, credited + credits.OWN_TEXT.encode())
 
 
 def numbered(sentences: Sentences, words: Sequence[Spelling]) -> Keys:
@@ -83,6 +88,8 @@ def numbered(sentences: Sentences, words: Sequence[Spelling]) -> Keys:
     return np.array(text, np.int64)
 
 
-def _require_thai(sentences: Sentences, names: Iterable[str]) -> None:
+def _require_thai(sentences: Sentences, names: Iterable[object]) -> None:
     if not sentences:
-        raise PhayangError(f"{', '.join(names)}: no Thai text is there. Give Thai, with a sentence or more a line.")
+        raise PhayangError(
+            f"{', '.join(map(str, names))}: no Thai text is there. Give Thai, with a sentence or more a line."
+        )

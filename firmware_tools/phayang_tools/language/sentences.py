@@ -19,6 +19,7 @@ MAX_BYTES = 64 << 20
 UNSPOKEN = SOUNDLESS[UNKNOWN].text  # stands for Latin letters, initials and the like
 
 _MAX_NUMBER_DIGITS = 9
+_THAI = re.compile(f"{THAI_LETTER}+")
 _NOT_READ = re.compile(r"https?://\S+|www\.\S+|[#@]\S+|(?<![\d,.])5{3,}\+*(?![\d,.])")  # 555 is laughter
 _TOKEN = re.compile(
     rf"(?P<initials>(?<!{THAI_LETTER})(?:[ก-ฮ]{{1,3}}\.)+)|(?P<thai>{THAI_LETTER}+)|(?P<latin>[A-Za-z]+)"
@@ -27,29 +28,38 @@ _TOKEN = re.compile(
 _SAID_INITIALS = {"พ.ศ.": "พอศอ", "ค.ศ.": "คอศอ"}
 
 
-def read_lines(path: Path) -> list[str]:
-    """The different lines of a text file, which may be gzipped. Repeats are mostly boilerplate."""
+def read_texts(paths: Iterable[Path]) -> dict[Path, list[str]]:
+    """The different lines of each file, which may be gzipped. Repeats are mostly boilerplate."""
+    texts = {}
+    room = MAX_BYTES
+    for path in dict.fromkeys(paths):
+        data = _read(path, room + 1)
+        if (room := room - len(data)) < 0:
+            raise PhayangError(f"{path}: takes the text past {MAX_BYTES >> 20} MB in all. Use a part of it.")
+        texts[path] = list(dict.fromkeys(filter(None, map(normalize, decode_text(data, str(path)).splitlines()))))
+        if not any(map(_THAI.search, texts[path])):
+            raise PhayangError(f"{path}: holds no Thai text. Give Thai, with a sentence or a paragraph on each line.")
+    return texts
+
+
+def _read(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=file) if zipped else file).read(MAX_BYTES + 1)
+            return (gzip.GzipFile(fileobj=file) if zipped else file).read(most_bytes)
     except (OSError, EOFError, zlib.error) as error:
         cause = getattr(error, "strerror", None) or error
         raise PhayangError(f"{path}: cannot be read ({cause}). Name a text file, plain or gzipped.") from None
-    if len(data) > MAX_BYTES:
-        raise PhayangError(f"{path}: holds more than {MAX_BYTES >> 20} MB of text. Use a part of it.")
-    return list(dict.fromkeys(filter(None, map(normalize, decode_text(data, str(path)).splitlines()))))
 
 
 class Reader:
     """Cuts lines into the words of a vocabulary, and the unknown stretches between them."""
 
     def __init__(self, probabilities: Mapping[str, float]) -> None:
-        thai = re.compile(f"{THAI_LETTER}+")
         entries = {
             word: Entry(min(round(-4 * math.log(probability)), MAX_COST), ())
             for word, probability in probabilities.items()
-            if probability > 0 and thai.fullmatch(word)
+            if probability > 0 and _THAI.fullmatch(word)
         }
         self._lexicon = Lexicon(pack_lexicon(entries))
         self._cuts: dict[str, list[str]] = {}
