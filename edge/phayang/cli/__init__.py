@@ -7,6 +7,9 @@ from phayang.cli.frame import Program
 
 VERBS = {
     "check": "Show how each command is pronounced, and which sound alike.",
+    "doctor": "Check the microphones, the models and the CPU's fast path.",
+    "listen": "Listen to a microphone, print events and do actions.",
+    "serve": "Serve speech-to-text and wake words to Home Assistant, over Wyoming.",
     "transcribe": "Recognise commands or dictation in audio files.",
     "compile": "Write the graph of a command file, for programs that use the C library alone.",
     "tones": "Tell the tone of each syllable, and plot the pitch.",

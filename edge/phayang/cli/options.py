@@ -20,6 +20,12 @@ def positive_integer(text: str) -> int:
     return int(text)
 
 
+def port_number(text: str) -> int:
+    if not text.isdecimal() or int(text) > 65535:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a port from 0, which takes any free one, to 65535")
+    return int(text)
+
+
 def add_recognition_options(parser: argparse.ArgumentParser, default_model: str | None = DEFAULT_MODEL) -> None:
     """`args.threshold` is None unless given. A verb that also reads a config file passes `default_model=None`."""
     parser.add_argument(

@@ -1,0 +1,1 @@
+"""The long-running programs: `phayang listen` and `phayang serve`."""

@@ -1,0 +1,50 @@
+"""A config with its models and command files loaded. It is built whole before use, so a bad file changes nothing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from phayang import Recognizer
+from phayang.daemon.config import DEFAULT_SET, Config
+from phayang.daemon.listener import Ears
+from phayang.errors import PhayangError
+from phayang.grammar import Commands, load_commands
+from phayang.model import load_model
+
+MAX_EXAMPLES = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Profile:
+    config: Config
+    ears: dict[str, Ears]  # for each command set; the first is active at the start
+    examples: dict[str, list[str]]
+
+
+def wake_commands(phrases: Sequence[str]) -> Commands:
+    try:
+        return Commands.from_phrases(phrases, particles=False)
+    except PhayangError as error:
+        raise PhayangError(f"wake {error} A wake phrase is typed in Thai letters, as it sounds.") from error
+
+
+def load_profile(config: Config) -> Profile:
+    sets = {name: load_commands(path) for name, path in config.sets.items()}
+    intents: dict[str, set[str]] = {}
+    for commands in sets.values():
+        for intent, slots in commands.intents.items():
+            intents.setdefault(intent, set()).update(slots)
+    for rule in config.rules:
+        rule.check_names(intents)
+
+    trigger = config.trigger
+    model = load_model(config.model)
+    spotter = None
+    if trigger.wake is not None:
+        wake_model = model if trigger.wake_model == config.model else load_model(trigger.wake_model)
+        spotter = Recognizer(wake_model, wake_commands([trigger.wake]), threshold=trigger.wake_threshold, spot=True)
+    ears = {
+        name: Ears(Recognizer(model, language, threshold=config.threshold), not sets, spotter, trigger)
+        for name, language in (sets or {DEFAULT_SET: config.dictation}).items()
+    }
+    examples = {name: sets[name].examples(MAX_EXAMPLES) if sets else [] for name in ears}
+    return Profile(config, ears, examples)

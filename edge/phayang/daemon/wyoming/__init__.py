@@ -1,0 +1,1 @@
+"""`phayang serve`: the Wyoming protocol, through which Home Assistant uses a recogniser."""

@@ -1,0 +1,121 @@
+"""The models and commands that `phayang serve` offers, and the recognisers that its clients borrow."""
+
+import re
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from wyoming.event import Event
+from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
+
+from phayang import Recognizer
+from phayang.daemon.profile import wake_commands
+from phayang.dictation import Dictation
+from phayang.errors import PhayangError
+from phayang.grammar import load_commands
+from phayang.model import load_model
+from phayang.results import Utterance
+
+PROGRAM = "phayang"  # part of Home Assistant's unique id: never change it
+MAX_TRANSCRIPTIONS = 12
+MAX_WAKE_STREAMS = 32
+_KEPT_IDLE = 2
+_BUSY_SECONDS = 10.0
+
+
+@dataclass(frozen=True, slots=True)
+class Settings:
+    model: str
+    threshold: float | None
+    commands: str | None
+    dictation: Dictation
+    wake: Sequence[str]
+    wake_model: str
+    wake_threshold: float | None
+
+
+class Pool:
+    def __init__(self, make: Callable[[], Recognizer], size: int) -> None:
+        self._make = make
+        self._size = size
+        self._places = threading.BoundedSemaphore(size)
+        self._lock = threading.Lock()
+        self._idle = [make()]  # a file that is wrong shows now, not at the first client
+
+    def borrow(self) -> Recognizer:
+        if not self._places.acquire(timeout=_BUSY_SECONDS):
+            raise PhayangError(f"{self._size} streams are being heard already. Try again")
+        try:
+            with self._lock:
+                return self._idle.pop() if self._idle else self._make()
+        except BaseException:
+            self._places.release()
+            raise
+
+    def give_back(self, recognizer: Recognizer) -> list[Utterance]:
+        """Returns the last utterances of its stream."""
+        try:
+            utterances = recognizer.finish()
+            with self._lock:
+                self._idle = [*self._idle, recognizer][-_KEPT_IDLE:]
+        finally:
+            self._places.release()
+        return utterances
+
+
+class Engine:
+    def __init__(self, settings: Settings) -> None:
+        model = load_model(settings.model)
+        self._dictation = settings.commands is None
+        language = settings.dictation if settings.commands is None else load_commands(settings.commands, digits=True)
+        self.speech = Pool(lambda: Recognizer(model, language, threshold=settings.threshold), MAX_TRANSCRIPTIONS)
+        self.wake_names = list(dict.fromkeys(phrase.strip() for phrase in settings.wake))
+        self.wake: Pool | None = None
+        if self.wake_names:
+            wake_model, phrases = load_model(settings.wake_model), wake_commands(self.wake_names)
+            self.wake = Pool(
+                lambda: Recognizer(wake_model, phrases, threshold=settings.wake_threshold, spot=True), MAX_WAKE_STREAMS
+            )
+        self.info = _describe(model.name, self.wake_names)
+
+    def transcript(self, utterances: Sequence[Utterance]) -> str:
+        """Home Assistant's Thai sentences match only unspaced text, and one sentence at a time."""
+        if self._dictation:
+            return _unspaced(" ".join(utterance.text for utterance in utterances))
+        accepted = [utterance for utterance in utterances if utterance.intent is not None]
+        if not accepted:
+            return ""
+        best = max(accepted, key=lambda utterance: utterance.confidence)
+        # A template's text has spaces only inside names, where Home Assistant has them too.
+        return _unspaced(best.text) if best.text == best.intent else best.text
+
+
+def _unspaced(text: str) -> str:
+    """Latin words and numbers keep the spaces between them."""
+    return re.sub(r"(?<![!-~]) | (?![!-~])", "", " ".join(text.split()))
+
+
+def _describe(model: str, wake_names: Sequence[str]) -> Event:
+    try:
+        version = metadata.version("phayang")
+    except metadata.PackageNotFoundError:
+        version = None
+
+    def artifact(name: str, description: str) -> dict[str, Any]:
+        attribution = Attribution(name=PROGRAM, url="")
+        return {
+            "name": name,
+            "description": description,
+            "attribution": attribution,
+            "installed": True,
+            "version": version,
+        }
+
+    speech_model = AsrModel(**artifact(model, "Thai"), languages=["th"])
+    wake_models = [WakeModel(**artifact(name, name), languages=["th"], phrase=name) for name in wake_names]
+    return Info(
+        asr=[AsrProgram(**artifact(PROGRAM, "Offline Thai speech recognition"), models=[speech_model])],
+        wake=[WakeProgram(**artifact(PROGRAM, "Typed Thai wake phrases"), models=wake_models)] if wake_models else [],
+    ).event()
