@@ -5,7 +5,7 @@ import math
 import os
 import select
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 import numpy as np
@@ -90,11 +90,23 @@ class MicrophoneSource:
             _log.warning("microphone: overflow, some sound was lost (%d so far). Free the CPU, or use compact.", total)
 
 
+def in_blocks(pieces: Iterable[Pcm]) -> Iterator[Pcm]:
+    held: Pcm = np.zeros(0, np.int16)
+    for pcm in pieces:
+        held = np.concatenate([held, pcm])
+        while len(held) >= BLOCK_SAMPLES:
+            yield held[:BLOCK_SAMPLES].copy()
+            held = held[BLOCK_SAMPLES:]
+    yield held
+
+
 class FileSource:
     problem: str | None = None
 
     def __init__(self, path: str) -> None:
-        self._blocks = self._read_blocks(path)
+        from phayang.audio.files import read_blocks
+
+        self._blocks = in_blocks(read_blocks(path))
 
     def read(self, timeout: float) -> Block | None:
         if (pcm := next(self._blocks, None)) is None:
@@ -103,18 +115,6 @@ class FileSource:
 
     def close(self) -> None:
         self._blocks = iter(())
-
-    @staticmethod
-    def _read_blocks(path: str) -> Iterator[Pcm]:
-        from phayang.audio.files import read_blocks
-
-        held: Pcm = np.zeros(0, np.int16)
-        for pcm in read_blocks(path):
-            held = np.concatenate([held, pcm])
-            while len(held) >= BLOCK_SAMPLES:
-                yield held[:BLOCK_SAMPLES].copy()
-                held = held[BLOCK_SAMPLES:]
-        yield held
 
 
 class PipeSource:

@@ -8,4 +8,6 @@ SUITES = (
     "tones",
     "speed",
     "scorers",
+    "kiosk",
+    "endurance",
 )

@@ -38,6 +38,11 @@ class Bench:
         return self.corpus / "dev"
 
     @property
+    def main_model(self) -> str:
+        """For figures that are measured on one model only."""
+        return "accurate" if "accurate" in self.models else self.models[0]
+
+    @property
     def systems(self) -> list[System]:
         """The peer, if it is there, then each model."""
         return ([self.peer] if self.peer else []) + [System.ours(model) for model in self.models]

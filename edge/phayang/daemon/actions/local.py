@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from phayang.daemon.actions.base import Attempt, FinalError
@@ -25,7 +26,7 @@ class Program:
         if any(names_in(table.texts("run")[0])):
             raise table.error("run", "a slot cannot choose the program. Pass it as an argument.")
         if Path(arguments[0]).name in _SHELLS:
-            for option, script in zip(arguments[1:], arguments[2:], strict=False):
+            for option, script in pairwise(arguments[1:]):
                 if re.fullmatch("-[a-z]*c", option) and any(names_in(script)):
                     example = '["sh", "-c", \'echo "$1"\', "sh", "{slot}"]'
                     raise table.error("run", f"the shell would run the slot as code. Pass it apart: {example}.")
