@@ -80,7 +80,9 @@ def run(bench: Bench) -> Iterator[Table]:
 def _config(bench: Bench, wake: str) -> Iterator[Path]:
     folder = Path(tempfile.mkdtemp(dir=bench.scratch))
     intents = {f"Command{n}": {"data": [{"sentences": [text]}]} for n, text in enumerate(bench.phrases("player"))}
-    (folder / "commands.yaml").write_text(json.dumps({"language": "th", "intents": intents}, ensure_ascii=False), "utf-8")
+    (folder / "commands.yaml").write_text(
+        json.dumps({"language": "th", "intents": intents}, ensure_ascii=False), "utf-8"
+    )
     model = bench.main_model if bench.main_model in ("accurate", "compact") else str(Path(bench.main_model).absolute())
     with HTTPServer(("127.0.0.1", 0), _Webhook) as webhook, socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -116,7 +116,9 @@ def _wake_table(bench: Bench, config: Config) -> Table:
 
     def waking(wake: Sequence[str]) -> Ears:
         trigger = TriggerConfig(wake=wake[0])
-        return replace(commands, spotter=Recognizer(trigger.wake_model, wake_commands(wake), spot=True), trigger=trigger)
+        return replace(
+            commands, spotter=Recognizer(trigger.wake_model, wake_commands(wake), spot=True), trigger=trigger
+        )
 
     caught = followed = 0
     for clip in clips:

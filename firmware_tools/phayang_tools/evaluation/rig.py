@@ -35,7 +35,9 @@ class Daemon:
     def __init__(self, *arguments: object, env: Mapping[str, str] | None = None) -> None:
         command = [sys.executable, "-m", "phayang", *map(str, arguments)]
         pipe = subprocess.PIPE
-        self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env={**os.environ, **(env or {})})
+        self.process = subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=pipe, env={**os.environ, **(env or {})}
+        )
         self._events: list[dict[str, Any]] = []
         self._log: list[str] = []
         self._samples_fed = 0
@@ -116,7 +118,9 @@ class Daemon:
         return code
 
     def children(self) -> list[int]:
-        return [int(pid) for pid in Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children").read_text().split()]
+        return [
+            int(pid) for pid in Path(f"/proc/{self.process.pid}/task/{self.process.pid}/children").read_text().split()
+        ]
 
     def memory_mb(self, field: str = "VmRSS") -> float:
         """With the capture process. Pages that the two share are counted twice."""
@@ -147,7 +151,11 @@ class Room:
         own = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"), str(folder))
         self._environment = {**os.environ, **self.env, **own, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}
         options = ["-n", "--daemonize=no", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm=yes"]
-        options += ["--high-priority=no", "--realtime=no", f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1"]
+        options += [
+            "--high-priority=no",
+            "--realtime=no",
+            f"--load=module-native-protocol-unix socket={socket} auth-anonymous=1",
+        ]
         self.server = subprocess.Popen(["pulseaudio", *options], env=self._environment, stderr=subprocess.DEVNULL)
         self._sink = ""
 
@@ -176,4 +184,6 @@ class Room:
         self._run("paplay", "--raw", "--rate=16000", "--channels=1", sound=pcm.tobytes()).check_returncode()
 
     def _run(self, *command: str, sound: bytes = b"") -> subprocess.CompletedProcess[bytes]:
-        return subprocess.run(command, input=sound, env=self._environment, capture_output=True, timeout=PATIENCE_SECONDS)
+        return subprocess.run(
+            command, input=sound, env=self._environment, capture_output=True, timeout=PATIENCE_SECONDS
+        )
