@@ -7,6 +7,7 @@ from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
+from phayang.dictation import Dictation
 from scipy.signal import resample_poly
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
@@ -18,7 +19,6 @@ from zeroconf import Zeroconf
 from phayang.daemon.tcp import MAX_CONNECTIONS
 from phayang.daemon.wyoming import session
 from phayang.daemon.wyoming.engine import MAX_TRANSCRIPTIONS, Engine, Settings
-from phayang.dictation import Dictation
 from phayang.results import Utterance
 from phayang_tools.evaluation.rig import PATIENCE_SECONDS
 from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, connect, exchange, joined

@@ -22,10 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from phayang.model import BUNDLED, available_kernels
-    from phayang.tones.runtime import runtime_name
+    from phayang.tones.network import best_runtime
 
     print(f"SIMD path: {available_kernels()[0]}")
-    print(f"TFLite runtime: {runtime_name()}")
+    print(f"TFLite runtime: {best_runtime()}")
     failed = for_each_input([args.model] if args.model else BUNDLED, _check_model)
     if args.device:
         return failed | for_each_input([args.device], _check_microphone)
