@@ -216,7 +216,7 @@ def broker(tmp_path):
     """Mosquitto, with the user `kiosk`. `subscribe` connects a client that keeps its session."""
     program = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin") or require_program("mosquitto")
     port, passwords = free_port(), tmp_path / "passwords"
-    subprocess.run(["mosquitto_passwd", "-bc", passwords, "kiosk", "secret"], check=True, capture_output=True)
+    subprocess.run(["mosquitto_passwd", "-b", "-c", passwords, "kiosk", "secret"], check=True, capture_output=True)
     settings = f"listener {port} 127.0.0.1\npassword_file {passwords}\nuser {Path(tmp_path).owner()}\n"
     (tmp_path / "mosquitto.conf").write_text(settings)
     messages, clients = [], []

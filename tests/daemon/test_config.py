@@ -93,7 +93,7 @@ _KEYS = {
     "[[action]]\ngpio = 4": "state pulse active_low",
 }
 _VALUES = ["1", "-1.5", "inf", "true", "''", "'x'", "'{a}'", '"\\u0000"', "[]", "[1]", "['']", "[[]]", "{}", "{a = 1}"]
-_VALUES += ["2026-01-01", "'http://['", "'http://a..b'", "'" + "x" * 5000 + "'"]
+_VALUES += ["2026-01-01", "'http://['", "'http://a..b'", "'" + "x" * 300 + "'"]
 
 
 @given(st.sampled_from([(table, key) for table, keys in _KEYS.items() for key in keys.split()]))

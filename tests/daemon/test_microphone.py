@@ -12,7 +12,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from phayang.audio.capture import choose
-from phayang_tools.evaluation.rig import wait_for
+from phayang_tools.evaluation.rig import ALSA_BASE, wait_for
 from support.kiosk import ENLARGE, SEARCH, WAKE, intents, joined
 from support.programs import environment, phayang
 
@@ -28,7 +28,7 @@ def say_until_heard(room, daemon, sound):
 def file_device(folder, frames):
     """An ALSA device named `filemic` that offers only 44.1 kHz stereo, and delivers as fast as it can."""
     (folder / "mic.raw").write_bytes(frames.astype("<i2").tobytes())
-    (folder / "alsa.conf").write_text(f"""
+    (folder / "alsa.conf").write_text(f"""{ALSA_BASE}
         pcm.filemic {{
             type plug
             slave {{ rate 44100 channels 2 format S16_LE

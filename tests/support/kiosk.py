@@ -12,7 +12,7 @@ import numpy as np
 from phayang_tools.evaluation.rig import PATIENCE_SECONDS
 from phayang_tools.evaluation.streams import quiet
 
-WAKE = "แนะนำหนังหน่อยสิ"
+WAKE = "วิดีโอความยาวเท่าไหร่"
 ENLARGE = "ขยายหน้าจอ"
 SEARCH = "เข้าหน้าค้นหา"
 VOLUME = "ตั้งค่าเสียงห้าสิบเปอร์เซนต์"

@@ -1,6 +1,7 @@
 """The config file of `phayang listen`. docs/daemon.md describes each key."""
 
 import ipaddress
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -102,9 +103,8 @@ def _read_trigger(table: Table) -> TriggerConfig:
     table.allow(*keys, top_level=("commands", "model", "device", "player"))
     defaults = TriggerConfig()
     button = table.integer("button", 0, HIGHEST_PIN, None)
-    own_chime = table.path("chime") if isinstance(table.values.get("chime"), str) else None
-    if own_chime and not own_chime.is_file():
-        raise table.error("chime", f"there is no file {own_chime}. Name a sound file, or write chime = true.")
+    is_file = isinstance(table.values.get("chime"), str)
+    own_chime = table.existing_file("chime", "Name a sound file, or write chime = true.") if is_file else None
     return TriggerConfig(
         wake=table.text("wake"),
         wake_model=_read_model(table, "wake_model", defaults.wake_model),
@@ -145,6 +145,6 @@ def _read_web(table: Table) -> WebConfig:
     for origin in web.origins:
         if not re.fullmatch(r"https?://[a-z0-9.:\[\]_-]+", origin):
             raise table.error("origins", f"'{origin}' is not an origin. Write it like \"http://localhost:3000\".")
-    if web.pages and not web.pages.is_dir():
+    if web.pages and not os.path.isdir(web.pages):
         raise table.error("pages", f"there is no folder {web.pages}. Name the folder that holds your pages.")
     return web

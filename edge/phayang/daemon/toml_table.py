@@ -1,6 +1,7 @@
 """Typed reading of a TOML file, with errors that name the line and the nearest valid key."""
 
 import difflib
+import os
 import re
 import tomllib
 from collections.abc import Collection
@@ -122,6 +123,12 @@ class Table:
     def path(self, key: str) -> Path | None:
         value = self.text(key)
         return None if value is None else self.resolve(value)
+
+    def existing_file(self, key: str, remedy: str) -> Path | None:
+        path = self.path(key)
+        if path and not os.path.isfile(path):
+            raise self.error(key, f"there is no file {path}. {remedy}")
+        return path
 
     def resolve(self, name: str) -> Path:
         return self.file.absolute().parent / (Path.home() / name[2:] if name.startswith("~/") else name)

@@ -18,6 +18,8 @@ from phayang.audio.convert import Pcm
 from phayang.errors import PhayangError
 
 PATIENCE_SECONDS = 90
+# PortAudio 19.6 aborts if every device that ALSA names can be opened.
+ALSA_BASE = 'pcm.absent { type plug slave.pcm "none" }\n'
 
 _T = TypeVar("_T")
 
@@ -144,9 +146,9 @@ class Room:
     def __init__(self, folder: Path) -> None:
         if not all(map(shutil.which, ("pulseaudio", "pactl", "paplay"))):
             raise PhayangError("PulseAudio is missing. Install pulseaudio, pulseaudio-utils and libasound2-plugins.")
-        socket = folder / "pulse"
+        socket = folder / "socket"
         alsa = folder / "alsa.conf"
-        alsa.write_text('pcm.kioskmic { type pulse device "room.monitor" }\n')
+        alsa.write_text(ALSA_BASE + 'pcm.kioskmic { type pulse device "room.monitor" }\n')
         self.env = {"PULSE_SERVER": f"unix:{socket}", "ALSA_CONFIG_PATH": str(alsa)}
         own = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "XDG_CONFIG_HOME"), str(folder))
         self._environment = {**os.environ, **self.env, **own, "DBUS_SESSION_BUS_ADDRESS": "disabled:"}

@@ -87,8 +87,7 @@ class Sound:
         name = table.text("sound") or ""
         if any(names_in(name)):
             return cls(name, table.resolve("."))
-        if not table.resolve(name).is_file():
-            raise table.error("sound", f"there is no file {table.resolve(name)}. Name a WAV file.")
+        table.existing_file("sound", "Name a WAV file.")
         return cls("", table.resolve(name))
 
     def perform(self, attempt: Attempt) -> None:

@@ -30,9 +30,7 @@ class Broker:
     @classmethod
     def read(cls, table: Table, top_level: Collection[str]) -> "Broker":
         table.allow("host", "port", "username", "password", "tls", "ca", "version", top_level=top_level)
-        ca = table.path("ca")
-        if ca and not ca.is_file():
-            raise table.error("ca", f"there is no file {ca}. Name the broker's certificate authority, in PEM form.")
+        ca = table.existing_file("ca", "Name the broker's certificate authority, in PEM form.")
         if table.values.get("version", 5) not in (3, 5):
             raise table.error("version", "'version' must be 5, or 3 for a broker that speaks only MQTT 3.1.1.")
         host = table.text("host") or "localhost"
