@@ -5,14 +5,15 @@ English keep foreign finals, shorten vowels and take tones that are not written 
 """
 
 import re
+from itertools import pairwise
 
+from phayang.thai.abbreviations import letter_names
 from phayang.thai.rules import Parse, best_parses, unwritten_a
 from phayang.thai.syllable import NO_CONSONANT, Reading, Syllable
 from phayang.thai.text import SILENCER, TONE_MARKS
 from phayang.thai.tone_rules import FALLING, HIGH, MID, is_live
 
-FOREIGN_FINALS = {"ส": "s", "ซ": "s", "ศ": "s", "ล": "l", "ช": "ch"}
-
+_FOREIGN_FINALS = {"ส": "s", "ซ": "s", "ล": "l"}
 _INDIC = re.compile("[ฆฌญฎฏฐฑฒณธภศษฬฤ]|รร|[ัิุ]ทย|ราช|เทพ|[ัุ]ต[นวถม]")
 _ENGLISH = re.compile("[รลสซฟคกดชมว]์|[ฟซฮ]|[เแโ].{1,2}์|[บด]ร(?![ิร])|บล|[เแโอ็][ก-ฮ]?[สคทปชตล]$|[เแโ]ส[ตปก]|คอ[นมล]|ชั่?น$")
 _USUALLY_LINKED = "จชฐฒณตถทธพภศษสคฏ"
@@ -20,8 +21,12 @@ _SOMETIMES_LINKED = "กขปลญ"
 _SHORT_VOWELS = {"ee": "e", "xx": "x", "@@": "@"}
 
 
+def looks_indic(word: str) -> bool:
+    return bool(_INDIC.search(word))
+
+
 def looks_english(word: str) -> bool:
-    return bool(_ENGLISH.search(word)) and not _INDIC.search(word)
+    return bool(_ENGLISH.search(word)) and not looks_indic(word)
 
 
 def guess_readings(word: str) -> tuple[Reading, ...]:
@@ -32,16 +37,25 @@ def guess_readings(word: str) -> tuple[Reading, ...]:
     regular = tuple(syllable for parse in parses for syllable in parse.reading)
     if looks_english(word):
         readings = [_as_english(word, parses), regular]
-    elif _INDIC.search(word):
+    elif looks_indic(word):
         readings = [_linked(parses, _USUALLY_LINKED), regular, _linked(parses, _USUALLY_LINKED + _SOMETIMES_LINKED)]
     else:
         readings = [regular, _linked(parses, _USUALLY_LINKED)]
+    if len(word) in (3, 4):  # an abbreviation without its dot: ปตท
+        readings.append(letter_names(word) or regular)
     return tuple(dict.fromkeys(readings))
+
+
+def with_link(word: str, readings: tuple[Reading, ...]) -> tuple[Reading, ...]:
+    """The readings of an unknown word that another follows: it may be the first half of a name, as in ณัฐพงศ์."""
+    if not looks_indic(word) or word[-1] not in _USUALLY_LINKED or readings[0][-1].final == NO_CONSONANT:
+        return readings
+    return (*readings, (*readings[0], unwritten_a(word[-1])))
 
 
 def _linked(parses: list[Parse], letters: str) -> Reading:
     syllables = list(parses[0].reading)
-    for previous, parse in zip(parses, parses[1:], strict=False):
+    for previous, parse in pairwise(parses):
         letter, next_syllable = previous.final_letter, parse.reading[0]
         if letter and letter in letters:
             link = unwritten_a(letter)
@@ -59,8 +73,8 @@ def _as_english(word: str, parses: list[Parse]) -> Reading:
         letters = word[start : start + parse.length]
         start += parse.length
         initial, vowel, final, tone = parse.reading[-1]
-        final = FOREIGN_FINALS.get(parse.final_letter, final) if parse.final_letter != "ช" else final
-        if final in ("m", "n", "ng", "l", "k", "p") and not re.search("ร์.", letters):
+        final = _FOREIGN_FINALS.get(parse.final_letter, final)
+        if final in ("m", "n", "l", "k", "p") and not re.search("ร์.", letters):
             vowel = _SHORT_VOWELS.get(vowel, vowel)
         if not set(letters) & set(TONE_MARKS):
             ends_long_word = start == len(word) and len(parses) > 1

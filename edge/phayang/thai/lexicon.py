@@ -2,14 +2,14 @@
 
 After the header comes one zlib stream of records, sorted by word. A record is 0, the word in TIS-620,
 1, a cost byte, and the readings with 2 between them. A syllable is two digits of base 250. Bytes under 6
-are only ever separators, so the records are searched as they lie and no table of 50,000 objects is built.
+are only ever separators, so the records are searched as they lie and no table of Python objects is built.
 """
 
 import struct
 import zlib
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ _HEADER = struct.Struct("<4sII")  # magic, version, CRC-32 of the rest
 _MAX_BYTES = 64 << 20
 _BLOCK_BYTES = 1024
 _FIRST_DIGIT, _BASE = 6, 250
+_NO_PREFIX, _PREFIX_ONLY = -1, -2  # in place of a cost: no word starts so; only longer words do
 _ENCODING = "cp874"
 
 
@@ -43,16 +44,16 @@ class Lexicon:
             start = records.find(0, start + _BLOCK_BYTES)
         self._first_words = [records[start : records.find(1, start)] for start in self._starts]
         self._starts += [len(records)] * 2
+        self._cost = lru_cache(maxsize=4096)(self._find_cost)
 
     def matches(self, text: str, start: int, ends: list[int], first_end: int) -> Iterator[tuple[int, int]]:
         """End and cost of each word `text[start:end]`, for `end` in `ends[first_end:]`."""
         for index in range(first_end, len(ends)):
-            key = b"\0" + text[start : ends[index]].encode(_ENCODING, "replace")
-            found = self._find(key)
-            if found < 0:
+            cost = self._cost(text[start : ends[index]])
+            if cost == _NO_PREFIX:
                 return
-            if self._records[found + len(key)] == 1:
-                yield ends[index], self._records[found + len(key) + 1] - _FIRST_DIGIT
+            if cost != _PREFIX_ONLY:
+                yield ends[index], cost
 
     def get(self, word: str) -> Entry | None:
         key = b"\0" + word.encode(_ENCODING, "replace") + b"\1"
@@ -66,6 +67,15 @@ class Lexicon:
         for record in self._records.split(b"\0")[1:]:
             word, entry = record.split(b"\1")
             yield word.decode(_ENCODING), _decode_entry(entry)
+
+    def _find_cost(self, text: str) -> int:
+        key = b"\0" + text.encode(_ENCODING, "replace")
+        found = self._find(key)
+        if found < 0:
+            return _NO_PREFIX
+        return (
+            self._records[found + len(key) + 1] - _FIRST_DIGIT if self._records[found + len(key)] == 1 else _PREFIX_ONLY
+        )
 
     def _find(self, prefix: bytes) -> int:
         """Where the first record that starts so lies: in the block that the prefix sorts into, or heading the next."""

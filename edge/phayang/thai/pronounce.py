@@ -46,7 +46,9 @@ class Pronouncer:
         self._foreign = [(word, said) for word, said in readings.items() if not _THAI_WORD.fullmatch(word)]
         self._foreign.sort(key=lambda item: -len(item[0]))
         if self._foreign:
-            self._foreign_pattern = re.compile("|".join(_own_pattern(word) + "()" for word, _ in self._foreign), re.I)
+            first_letters = re.escape("".join({word[0] for word, _ in self._foreign}))
+            choices = "|".join(_own_pattern(word) + "()" for word, _ in self._foreign)
+            self._foreign_pattern = re.compile(rf"(?=[\d{first_letters}])(?:{choices})", re.IGNORECASE)
 
     def phrase(self, text: str) -> list[Word]:
         """The words of a phrase; none if it is only punctuation. Raises UnknownWordError."""

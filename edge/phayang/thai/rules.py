@@ -147,7 +147,7 @@ def _finals(text: str, start: int) -> Iterator[tuple[int, str, str, int]]:
     yield start + 1, sound, letter, cost
     for pattern in (_SILENCED, _SILENCED_PAIR):
         if silenced := pattern.match(text, start + 1):
-            yield silenced.end(), sound, letter, cost + (pattern is _SILENCED_PAIR)
+            yield silenced.end(), sound, letter, cost + 4 * (pattern is _SILENCED_PAIR)
     if following == "ร" and letter in "กคชตทป":  # จักร
         yield start + 2, sound, letter, cost + 3
     elif following in ("ิ", "ุ"):  # ชาติ
@@ -180,7 +180,7 @@ def _rhymes(text: str, start: int, form: VowelForm) -> Iterator[_Rhyme]:
             yield _Rhyme(end, vowel, final, letter, cost)
     elif form.final in ("j", "w"):  # a final after ไ or เ-า is written in loans, and not said: ไนท์, เฮาส
         for end, _, _, cost in _finals(text, start):
-            yield _Rhyme(end, form.vowel, form.final, "", cost + 18)
+            yield _Rhyme(end, form.vowel, form.final, "", cost + (10 if end == len(text) else 18))
 
 
 def _written_syllables(text: str) -> Iterator[Parse]:

@@ -1,6 +1,6 @@
 """Finding the words in a run of Thai letters: the cheapest path through known words and rule-read syllables."""
 
-from collections.abc import Callable, Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from phayang.thai.lexicon import Lexicon
@@ -13,9 +13,10 @@ _RULE_COST_WEIGHT = 4
 _UNREADABLE_COST = 1000
 _STRAY_LETTER_COST = 100  # a letter between two words belongs to one of them
 _RARE_WORD_COST = 44  # a word this rare may be a chance part of an unknown name
+_RIVAL_MARGIN = 20
 
-Matches = Callable[[int, int], Iterable[tuple[int, int]]]
-"""Given a start and the index of the first cluster end after it: the end and cost of each known word there."""
+Known = dict[int, dict[int, int]]
+"""For each place where a word may start, in order: the end and cost of each known word there."""
 
 
 class Piece(NamedTuple):
@@ -33,13 +34,21 @@ class Span(NamedTuple):
 def segment(text: str, lexicon: Lexicon, use_rules: bool = True) -> list[Piece]:
     """The likeliest cut of unspaced text into lexicon words and the unknown stretches between them."""
     ends = cluster_ends(text)
-    spans = find_spans(text, ends, lambda start, index: lexicon.matches(text, start, ends, index), (), use_rules)
-    return [Piece(text[span.start : span.end], span.known) for span in spans]
+    words = {start: dict(lexicon.matches(text, start, ends, index)) for index, start in enumerate([0, *ends][:-1])}
+    return [Piece(text[span.start : span.end], span.known) for span in find_spans(text, ends, words, (), use_rules)]
 
 
-def find_spans(text: str, ends: list[int], matches: Matches, breaks: Container[int], use_rules: bool) -> list[Span]:
+def rival_cuts(words: Known, start: int, end: int, cost: int) -> Iterator[list[int]]:
+    """The bounds of each way to cover a stretch with one or two known words at nearly this cost."""
+    for cut, first_cost in words[start].items():
+        if cut == end and first_cost <= cost + _RIVAL_MARGIN:
+            yield [start, end]
+        elif cut < end and end in words[cut] and first_cost + words[cut][end] <= cost + _RIVAL_MARGIN:
+            yield [start, cut, end]
+
+
+def find_spans(text: str, ends: list[int], words: Known, breaks: Container[int], use_rules: bool) -> list[Span]:
     """`ends` are the places where a word may end. No unknown word runs over one of `breaks`."""
-    words = {start: list(matches(start, index)) for index, start in enumerate([0, *ends][:-1])}
     spans = _cheapest_path(text, ends, words, breaks, ())
     # The rules are slow, so they are only asked around what the lexicon explains badly.
     doubtful: set[int] = set()
@@ -52,7 +61,7 @@ def find_spans(text: str, ends: list[int], matches: Matches, breaks: Container[i
 def _cheapest_path(
     text: str,
     ends: list[int],
-    words: dict[int, list[tuple[int, int]]],
+    words: Known,
     breaks: Container[int],
     doubtful: Container[int],
 ) -> list[Span]:
@@ -61,7 +70,7 @@ def _cheapest_path(
     unknown: dict[int, tuple[int, int]] = {}
     for start, cluster_end in zip(words, ends, strict=True):
         total = best[start][0]
-        for end, cost in words[start]:
+        for end, cost in words[start].items():
             if end not in best or total + cost < best[end][0]:
                 best[end] = (total + cost, Span(start, end, True, cost))
         so_far = (total + _UNKNOWN_WORD_COST, start)

@@ -41,8 +41,8 @@ def spell(syllable: Syllable) -> str:
 def _spellings(syllable: Syllable) -> Iterator[str]:
     """Candidates, the most ordinary first."""
     rhymes = sorted(_rhyme_spellings(syllable), key=lambda rhyme: rhyme[0])
-    for mark in ("", *TONE_MARKS):
-        for onset in _onset_spellings(syllable.initial):
+    for onset in _onset_spellings(syllable.initial):
+        for mark in ("", *TONE_MARKS[: 4 if onset[0] in MID_CLASS else 2]):
             for _, lead, vowel_mark, rest in rhymes:
                 if not (mark and vowel_mark == "็"):
                     yield lead + onset + vowel_mark + mark + rest
@@ -54,7 +54,7 @@ def _onset_spellings(initial: str) -> list[str]:
     if letters[0] in MID_CLASS:
         return [letters[0] + second]
     high = next((letter for letter in letters if letter in HIGH_CLASS), "ห" + letters[0])
-    return [letters[0] + second, high + second]
+    return [high, letters[0]] if initial == "h" else [letters[0] + second, high + second]
 
 
 def _rhyme_spellings(syllable: Syllable) -> Iterator[tuple[int, str, str, str]]:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from phayang.errors import PhayangError
 from phayang.thai.align import align
-from phayang.thai.borrowed import guess_readings
+from phayang.thai.borrowed import guess_readings, looks_indic
 from phayang.thai.lexicon import FILE_NAME, MAX_COST, Entry, Lexicon, pack_lexicon
 from phayang.thai.segment import segment
 from phayang.thai.syllable import Reading
@@ -22,7 +22,7 @@ Words = dict[str, list[Reading]]
 
 _LETTERS_PER_TEXT = 300_000  # so that no one kind of text sets the frequencies
 _EDITED_PRIOR, _GENERATED_PRIOR = 0.5, 0.05  # counts added to each word
-_COMMON_PART = 3  # a word met this often can be trusted as part of a compound
+_COMMON_WORD, _EVERYDAY_WORD = 3, 25  # times met in the text
 _BOUND_SHARE = 0.25  # a compound is a word if it takes this share of the uses of its rarest part
 _SCRAP = re.compile(".|[ก-ฮ]{2,3}")  # mostly abbreviations and bits of words; the rules read the rest
 
@@ -84,7 +84,7 @@ def build_entries(edited: Words, generated: Words, runs: list[str]) -> dict[str,
                 words[word] = joined
             else:  # the parts say it as well, and in smaller space
                 counts.update(dict.fromkeys(parts, counts.pop(word, 0)))
-        elif readings or (counts[word] >= _COMMON_PART and (readings := list(guess_readings(word)))):
+        elif readings or (counts[word] >= _COMMON_WORD and (readings := list(guess_readings(word)))):
             words[word] = readings
     _add_variants_of_parts(words, trusted)
     costs = _costs({word: priors[word] for word in words}, counts)
@@ -124,9 +124,13 @@ def _join_parts(parts: list[str], trusted: Words, counts: Counter[str], readings
     if not all(part in trusted and len(part) > 1 for part in parts):
         return []
     joined = [tuple(chain(*choice)) for choice in islice(product(*(trusted[part] for part in parts)), MAX_READINGS)]
-    if readings:
-        return joined if any(sound_alike(reading, other) for reading in readings for other in joined) else []
-    return joined if all(counts[part] >= _COMMON_PART for part in parts) else []
+    if any(sound_alike(reading, other) for reading in readings for other in joined):
+        return joined
+    if not readings:
+        return joined if all(counts[part] >= _COMMON_WORD for part in parts) else []
+    # The aligner's dictionary also links everyday words that nobody links: คุณแม่ as คุณะแม่.
+    everyday = all(counts[part] >= _EVERYDAY_WORD for part in parts) and not any(map(looks_indic, parts[1:]))
+    return joined if everyday else []
 
 
 def _add_variants_of_parts(words: Words, trusted: Words) -> None:

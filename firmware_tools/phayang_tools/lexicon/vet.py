@@ -2,18 +2,19 @@
 
 from itertools import chain
 
-from phayang.thai.align import Aligned, align, outline
+from phayang.thai.align import align, outline
 from phayang.thai.borrowed import guess_readings, looks_english
+from phayang.thai.rules import read_by_rule
 from phayang.thai.syllable import NO_CONSONANT, Reading, Syllable
 from phayang.thai.text import TONE_MARKS
-from phayang.thai.tone_rules import HIGH, LOW, MID, is_live
+from phayang.thai.tone_rules import HIGH, LOW, MID, is_live, is_long
 
 MAX_READINGS = 4
 
 
 def vet_edited(word: str, readings: list[Reading]) -> list[Reading]:
     """Wiktionary's readings were written by people, but include the forms that a word takes inside compounds."""
-    plain = [reading for reading in map(_with_written_tones, readings) if not _is_linking_form(reading, readings)]
+    plain = [reading for reading in map(_with_written_tones, readings) if not _is_linking_form(word, reading, readings)]
     # A slip of the pen is far likelier than an irregular reading beside a regular one.
     fitting = [reading for reading in plain if align(word, reading)]
     kept = [reading for reading in plain if reading in fitting or not any(len(reading) == len(f) for f in fitting)]
@@ -22,11 +23,14 @@ def vet_edited(word: str, readings: list[Reading]) -> list[Reading]:
 
 def vet_generated(word: str, readings: list[Reading]) -> list[Reading]:
     """Many of the aligner's readings came from a letter-to-sound model, so only what the spelling bears out is kept."""
+    if len(by_rule := read_by_rule(word)) == 1 and is_live(by_rule[0].vowel, by_rule[0].final):
+        return list(guess_readings(word))  # here the rules do better than that model
     english = looks_english(word)
     repaired = []
     for reading in readings:
         steps = align(word, reading)
-        if steps and not _is_linking_form(reading, readings) and not _ends_in_stray_link(word, steps):
+        stray_link = reading[-1][1:3] == ("a", NO_CONSONANT) and not word.endswith("ะ")
+        if steps and not stray_link and not _is_linking_form(word, reading, readings):
             starts = [0, *(step.end for step in steps)]
             repaired.append(
                 tuple(
@@ -59,14 +63,12 @@ def _usual_tone(syllable: Syllable) -> int:
     return LOW if syllable.initial.rstrip("rlw") in ("k", "c", "d", "t", "b", "p", "z", "s", "h") else HIGH
 
 
-def _is_linking_form(reading: Reading, readings: list[Reading]) -> bool:
-    """อากาศ as อากาศะ."""
+def _is_linking_form(word: str, reading: Reading, readings: list[Reading]) -> bool:
+    """อากาศ as อากาศะ, or ทาน as ทานะ."""
     last = reading[-1]
-    return not is_live(last.vowel, last.final) and last.final == NO_CONSONANT and reading[:-1] in readings
-
-
-def _ends_in_stray_link(word: str, steps: tuple[Aligned, ...]) -> bool:
-    return steps[-1].said[-1][1:3] == ("a", NO_CONSONANT) and not word.endswith("ะ")
+    if last.final != NO_CONSONANT or is_long(last.vowel) or word.endswith("ะ"):
+        return False
+    return any(len(other) < len(reading) and other[-1].final != NO_CONSONANT for other in readings)
 
 
 def _repair(said: Syllable, regular: Syllable, letters: str, english: bool) -> Syllable:
