@@ -84,10 +84,9 @@ def test_the_compiler_keeps_what_the_spelling_bears_out(tmp_path):
     assert sounds["เรือ"] == ["r-vva-z-0"]
     assert sounds["เกี๊ยะ"] == ["k-ia-z-3"]
     assert sounds["เปิด"] == ["p-qq-t-1"]
-    assert sounds["หงษ์"] == ["h-o-ng-4"]
     assert sounds["งัวหน้า"] == ["ng-uua-z-0 n-aa-z-2"]
     assert sounds["รัชดา"] == ["r-a-t-3 ch-a-z-3 d-aa-z-0"]
-    assert not {"ขามัน", "เรือดี", "[laughter]"} & set(sounds)
+    assert not {"หงษ์", "ขามัน", "เรือดี", "[laughter]"} & set(sounds)
     assert entries["ดี"].cost < entries["เรือ"].cost
     assert "CC BY-SA" in (tmp_path / "thai" / "CREDITS.txt").read_text()
 

@@ -50,7 +50,7 @@ def test_real_alternatives_are_kept_and_broken_ones_dropped():
     assert accepted("ทาน") == {"th-aa-n-0"}
 
 
-@pytest.mark.parametrize("spaced", ["เปิด ไฟ ห้อง นอน", "ผล ไม้", "ราช การ", "น้ำ แข็ง", "ชั้น 3", "ช้า ๆ หน่อย", "ไป กทม."])
+@pytest.mark.parametrize("spaced", ["เปิด ไฟ ห้อง นอน", "ผล ไม้", "ราช การ", "น้ำ แข็ง", "ชั้น 3", "ช้า ๆ หน่อย", "ไป รพ."])
 def test_spaces_do_not_change_the_sound_and_words_stay_as_typed(spaced):
     assert accepted(spaced) == accepted(spaced.replace(" ", ""))
     assert texts(spaced) == spaced.split()

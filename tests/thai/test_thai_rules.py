@@ -79,12 +79,12 @@ def test_any_syllable_is_spelt_as_one_syllable_of_the_same_sounds(syllable):
 
 
 def test_real_syllables_read_back_with_their_tone():
-    real = sorted({syllable for _, entry in bundled_lexicon() for syllable in entry.readings[0]})[::3]
+    real = sorted({syllable for _, entry in bundled_lexicon() for syllable in entry.readings[0]})
     for syllable in real:
         if syllable.tone in allowed_tones(syllable):
             (read,) = read_by_rule(spell(syllable))
             assert (outline(read), read.tone) == (outline(syllable), syllable.tone)
-            if syllable.vowel[0] in "aiu" and syllable.vowel not in ("ia", "ua"):
+            if syllable.vowel[0] in "aiuov" and syllable.initial != "thr":  # ทราม is saam
                 assert read.vowel == syllable.vowel
 
 

@@ -17,17 +17,19 @@ FINAL_LETTERS = {
 INITIAL_SOUNDS = {letter: sound for sound, letters in INITIAL_LETTERS.items() for letter in letters}
 FINAL_SOUNDS = {letter: sound for sound, letters in FINAL_LETTERS.items() for letter in letters}
 
+
+def _clusters(pairs: str, cost: int) -> dict[str, tuple[str, int]]:
+    return {pair: (INITIAL_SOUNDS[pair[0]] + INITIAL_SOUNDS[pair[1]], cost) for pair in pairs.split()}
+
+
 # Two letters that make one initial, and how unlikely that reading is.
 CLUSTER_SOUNDS = (
-    {
-        pair: (INITIAL_SOUNDS[pair[0]] + INITIAL_SOUNDS[pair[1]], 0)
-        for pair in "กร กล ขร ขล คร คล ตร ปร ปล พร พล ผล".split()
-    }
-    | {pair: (INITIAL_SOUNDS[pair[0]] + "w", 1) for pair in ("กว", "ขว", "คว")}
-    | {pair: (INITIAL_SOUNDS[pair[0]] + INITIAL_SOUNDS[pair[1]], 3) for pair in "บร บล ดร ฟร ฟล ทร".split()}
+    _clusters("กร กล ขร ขล คร คล ตร ปร ปล พร พล ผล", 0)
+    | _clusters("กว ขว คว", 1)
+    | _clusters("บร บล ดร ฟร ฟล ทร", 3)
+    | _clusters("ผร ถร ฝร ฝล", 14)
     | {"ห" + letter: (INITIAL_SOUNDS[letter], -1) for letter in "งญนมยรลว"}
     | {"อย": ("j", 6), "ศร": ("s", 2), "สร": ("s", 6), "ซร": ("s", 4), "จร": ("c", 14)}
-    | {"ผร": ("phr", 14), "ถร": ("thr", 14), "ฝร": ("fr", 14), "ฝล": ("fl", 14)}
 )
 
 

@@ -103,7 +103,7 @@ def _lone_letters(text: str) -> Iterator[Parse]:
     elif letter in INITIAL_SOUNDS:
         yield Parse(1, (unwritten_a(letter),), 30 if len(text) == 1 else 11 if letter in "สอ" else 13)
         with_aw = _syllable(INITIAL_SOUNDS[letter], "@@", NO_CONSONANT, letter)
-        if text.startswith(("บริ", "บดี")):
+        if text.startswith("บดี") or (text.startswith("บริ") and len(text) > 4):
             yield Parse(1, (with_aw,), 1)
         elif text[1:2] == "ร":  # มรดก, กรณี
             yield Parse(1, (with_aw,), 16)
@@ -119,6 +119,8 @@ def _onsets(text: str, start: int) -> Iterator[_Onset]:
         yield _Onset(2, "s", first, -1)
     if pair in CLUSTER_SOUNDS:
         initial, cost = CLUSTER_SOUNDS[pair]
+        if start == 1 and len(text) == 3 and text[0] in "เแโ":  # the second letter could as well be a final
+            cost = 1 if text in ("โหม", "โหน", "โหง", "โหย") else cost - 2
         yield _Onset(2, initial, first, cost)
 
 

@@ -10,4 +10,5 @@ SUITES = (
     "scorers",
     "kiosk",
     "endurance",
+    "thai_text",
 )

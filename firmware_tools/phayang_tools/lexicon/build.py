@@ -11,6 +11,7 @@ from phayang.errors import PhayangError
 from phayang.thai.align import align
 from phayang.thai.borrowed import guess_readings, looks_indic
 from phayang.thai.lexicon import FILE_NAME, MAX_COST, Entry, Lexicon, pack_lexicon
+from phayang.thai.rules import read_by_rule
 from phayang.thai.segment import segment
 from phayang.thai.syllable import Reading
 from phayang.thai.text import THAI_LETTER, normalize
@@ -130,7 +131,9 @@ def _join_parts(parts: list[str], trusted: Words, counts: Counter[str], readings
         return joined if all(counts[part] >= _COMMON_WORD for part in parts) else []
     # The aligner's dictionary also links everyday words that nobody links: คุณแม่ as คุณะแม่.
     everyday = all(counts[part] >= _EVERYDAY_WORD for part in parts) and not any(map(looks_indic, parts[1:]))
-    return joined if everyday else []
+    # Or it cuts them wrongly, against both the parts and the rules: วาดรูป as วา-ดรูป.
+    miscut = len(readings[0]) == len(joined[0]) and sound_alike(joined[0], read_by_rule("".join(parts)))
+    return joined if everyday or (miscut and all(counts[part] >= _COMMON_WORD for part in parts)) else []
 
 
 def _add_variants_of_parts(words: Words, trusted: Words) -> None:
