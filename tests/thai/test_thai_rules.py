@@ -81,10 +81,13 @@ def test_any_syllable_is_spelt_as_one_syllable_of_the_same_sounds(syllable):
 def test_real_syllables_read_back_with_their_tone():
     real = sorted({syllable for _, entry in bundled_lexicon() for syllable in entry.readings[0]})
     for syllable in real:
-        if syllable.tone in allowed_tones(syllable):
+        if syllable.initial in ("kw", "khw") and syllable.vowel[0] in "uo@":
+            continue  # not Thai
+        # These clusters have no high-class spelling that reads as one syllable.
+        if syllable.tone in allowed_tones(syllable) and syllable.initial not in ("fr", "fl", "thr", "phr"):
             (read,) = read_by_rule(spell(syllable))
             assert (outline(read), read.tone) == (outline(syllable), syllable.tone)
-            if syllable.vowel[0] in "aiuov" and syllable.initial != "thr":  # ทราม is saam
+            if syllable.vowel[0] in "aiuov":  # a tone mark hides the length of the others
                 assert read.vowel == syllable.vowel
 
 

@@ -119,7 +119,9 @@ def _onsets(text: str, start: int) -> Iterator[_Onset]:
         yield _Onset(2, "s", first, -1)
     if pair in CLUSTER_SOUNDS:
         initial, cost = CLUSTER_SOUNDS[pair]
-        if start == 1 and len(text) == 3 and text[0] in "เแโ":  # the second letter could as well be a final
+        if (
+            start == 1 and len(text) == 3 and text[0] in "เแโ" and text[::2] != "โว"
+        ):  # the second letter could as well be a final
             cost = 1 if text in ("โหม", "โหน", "โหง", "โหย") else cost - 2
         yield _Onset(2, initial, first, cost)
 

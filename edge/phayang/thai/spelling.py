@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import product
 
 from phayang.thai.align import outline
 from phayang.thai.letters import FINAL_LETTERS, INITIAL_LETTERS, VOWEL_FORMS, Closure
@@ -35,14 +36,19 @@ def spell(syllable: Syllable) -> str:
                 )
         return (True,)
 
-    return min(_spellings(syllable), key=distance)
+    candidates = list(_spellings(syllable))
+    if syllable.final == "l":  # a final ล may read as part of a cluster: โคล
+        candidates += _spellings(syllable._replace(final="n"))
+    return min(candidates, key=distance)
 
 
 def _spellings(syllable: Syllable) -> Iterator[str]:
     """Candidates, the most ordinary first."""
     rhymes = sorted(_rhyme_spellings(syllable), key=lambda rhyme: rhyme[0])
-    for onset in _onset_spellings(syllable.initial):
-        for mark in ("", *TONE_MARKS[: 4 if onset[0] in MID_CLASS else 2]):
+    onsets = _onset_spellings(syllable.initial)
+    # The last two marks belong on mid-class letters; on any other they are a last resort.
+    for marks in (("", *TONE_MARKS[:2]), TONE_MARKS[2:]):
+        for onset, mark in product(onsets, marks):
             for _, lead, vowel_mark, rest in rhymes:
                 if not (mark and vowel_mark == "็"):
                     yield lead + onset + vowel_mark + mark + rest

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 NO_CONSONANT = "z"
-SINGLE_INITIALS = tuple("p t c k z ph th ch kh b d m n ng f s h r l w j".split())
-CLUSTERS = tuple("pr tr kr phr thr khr pl kl phl khl kw khw".split())
+SINGLE_INITIALS = tuple("p t c k z ph th ch kh b d m n ng f s h r l w j".split())  # noqa: SIM905
+CLUSTERS = tuple("pr tr kr phr thr khr pl kl phl khl kw khw".split())  # noqa: SIM905
 LOAN_CLUSTERS = ("bl", "br", "dr", "fl", "fr")
 INITIALS = SINGLE_INITIALS + CLUSTERS + LOAN_CLUSTERS
 
