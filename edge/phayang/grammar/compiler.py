@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 from phayang.errors import PhayangError
 from phayang.grammar.graph import NO_LABEL, Arc, Graph
 from phayang.grammar.network import END, MAX_ARCS, Network, TooLargeError, share_prefixes
-from phayang.grammar.pieces import best_sound, piece_network
+from phayang.grammar.pieces import Piece, piece_network
 from phayang.grammar.ranges import IrregularRangeError, range_network
 from phayang.grammar.template import SPACE, CommandFile, NumberRange, Outcome, Template, Text, ValueList
-from phayang.grammar.words import CASUAL_COST, Step, Vocabulary
+from phayang.grammar.words import CASUAL_COST, Step, Vocabulary, best_sound
 from phayang.thai.everyday import PARTICLES, variants
 from phayang.thai.pronounce import Word
 from phayang.thai.syllable import Syllable
@@ -54,18 +54,19 @@ class _Compiler:
         sentences = self._distinct_lines() if self._file.is_plain else self._file.sentences
         for _, outcome in sentences:  # numbers the intents in the order of the file
             self._vocabulary.mark(outcome.labels[0])
-        network, start = self._spoken(sentences)
         for text in self._file.skip_words:
             self._words(text)
+        network, start = self._spoken(sentences)
         self._raise_errors()
 
         end = self._skip_words(self._particles()) if extra_words else END
         first = self._without_silent_paths(self._flatten(network, start, end), end)
+        del network
         if first is None:
             raise PhayangError(f"{self._file.name}: no command has anything to say. Add one in Thai.")
         if extra_words:
             first = self._skip_words(first)
-        return Compiled(to_graph(self._flat, first, self._vocabulary), self._readings)
+        return Compiled(to_graph(self._flat.finished(), first, self._vocabulary), self._readings)
 
     def _distinct_lines(self) -> list[tuple[Template, Outcome]]:
         """A line that is typed like an earlier one is the same command. One that only sounds like it is left out."""
@@ -105,7 +106,9 @@ class _Compiler:
 
     def _spoken(self, sentences: list[tuple[Template, Outcome]]) -> tuple[Network[Part], int]:
         """Text becomes syllables. A list stays one symbol, and is compiled once however often it is used."""
-        pieces, start = piece_network(sentences, self._vocabulary)
+        return share_prefixes(*self._pronounce(*piece_network(sentences, self._vocabulary)), self._first_outcome_only)
+
+    def _pronounce(self, pieces: Network[Piece], start: int) -> tuple[Network[Part], int]:
         network = Network[Part]()
         nodes = {END: END}
         for node in pieces.reachable(start)[1:]:
@@ -120,7 +123,7 @@ class _Compiler:
                 else:
                     arcs.append((None, nodes[target]))
             nodes[node] = network.node(arcs)
-        return share_prefixes(network, nodes[start], self._first_outcome_only)
+        return network.finished(), nodes[start]
 
     def _slot(self, slot: ValueList | NumberRange) -> tuple[Network[Any], int]:
         if isinstance(slot, ValueList):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
-from typing import Generic, TypeVar
+from typing import Generic, Self, TypeVar
 
 Symbol = TypeVar("Symbol", bound=Hashable)
 
@@ -35,6 +35,11 @@ class Network(Generic[Symbol]):
                 raise TooLargeError
         return node
 
+    def finished(self) -> Self:
+        """Free the index of nodes, when no more will be added."""
+        self._nodes = {}
+        return self
+
     def chain(self, symbols: Iterable[Symbol], target: int) -> int:
         for symbol in reversed(list(symbols)):
             target = self.node([(symbol, target)])
@@ -62,13 +67,13 @@ def share_prefixes(
     For a few languages that takes exponentially many nodes; their network is returned as it is.
     """
     budget = min(20_000 + 8 * network.size, 2 * MAX_ARCS)
-    first = frozenset([start])
-    moves: dict[frozenset[int], list[tuple[Symbol, frozenset[int]]]] = {first: []}
+    first: tuple[int, ...] = (start,)
+    moves: dict[tuple[int, ...], list[tuple[Symbol, tuple[int, ...]]]] = {first: []}
     waiting = [first]
     while waiting:
         subset = waiting.pop()
         targets: dict[Symbol, set[int]] = {}
-        members, seen = sorted(subset), set(subset)
+        members, seen = list(subset), set(subset)
         for member in members:  # grows along empty arcs
             budget -= len(network.arcs[member])
             for symbol, target in network.arcs[member]:
@@ -80,18 +85,18 @@ def share_prefixes(
         if budget < 0:
             return network, start
         for symbol in prune(list(targets)) if len(targets) > 1 else targets:
-            following = frozenset(targets[symbol])
+            following = tuple(sorted(targets[symbol]))
             moves[subset].append((symbol, following))
             if following not in moves:
                 moves[following] = []
                 waiting.append(following)
 
     merged = Network[Symbol]()
-    nodes: dict[frozenset[int], int] = {}
+    nodes: dict[tuple[int, ...], int] = {}
     for subset in sorted(moves, key=max):
-        arcs = [(symbol, nodes[following]) for symbol, following in moves[subset]]
+        arcs = [(symbol, nodes[following]) for symbol, following in moves.pop(subset)]
         nodes[subset] = merged.node(arcs) if arcs else END
-    _share_choices(merged)
+    _share_choices(merged.finished())
     return merged, nodes[first]
 
 

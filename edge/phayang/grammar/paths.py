@@ -25,8 +25,12 @@ class Paths:
 
     def one_for_each_intent(self) -> Iterator[list[Arc]]:
         labels = self._graph.labels
-        arcs = {arc.label: arc for arc in self._arcs if arc.label != NO_LABEL and labels[arc.label].kind == "intent"}
-        return (self.through(arcs[label]) for label in sorted(arcs))
+        arcs: dict[int, list[Arc]] = {}
+        for arc in self._arcs:
+            if arc.label != NO_LABEL and labels[arc.label].kind == "intent":
+                arcs.setdefault(arc.label, []).append(arc)
+        for label in sorted(arcs):
+            yield min(map(self.through, arcs[label]), key=lambda path: sum(map(_length, path)))
 
     def covering(self) -> Iterator[list[Arc]]:
         """Paths that between them take every arc that has no cost."""
@@ -50,11 +54,15 @@ def labels_on(path: Iterable[Arc]) -> list[int]:
     return [arc.label for arc in path if arc.label != NO_LABEL]
 
 
+def _length(arc: Arc) -> float:
+    return 1000 * arc.cost + (arc.said is not None)
+
+
 def _best_arcs(origin: int, moves: Iterator[tuple[int, int, Arc]]) -> dict[int, Arc]:
     distances = {origin: 0.0}
     best = {}
     for near, far, arc in moves:
-        distance = distances[near] + 1000 * arc.cost + (arc.said is not None)
+        distance = distances[near] + _length(arc)
         if distance < distances.get(far, float("inf")):
             distances[far], best[far] = distance, arc
     return best

@@ -9,7 +9,8 @@ from phayang.thai.text import normalize
 
 MAX_PHRASES = 20_000
 
-_COMMENT = re.compile(r"(^|\s)#.*")
+_COMMENT = re.compile(r"^\s*#.*|\s#(?!\d).*")
+_NUMBERED = re.compile(r"\s*\d+[.)]\s")
 _TEMPLATE = re.compile(r"[\[\]{}<>|]")
 
 
@@ -26,6 +27,8 @@ def read_plain(name: str, text: str) -> CommandFile:
             )
         else:
             add_phrase(file, line, number)
+    if len(file.sentences) > 1 and all(_NUMBERED.match(outcome.name) for _, outcome in file.sentences):
+        file.warn(file.sentences[0][1].line, "the lines are numbered, so the numbers must be said too. Remove them")
     if not file.sentences:
         raise PhayangError(f"{name}: there are no commands in it. Write one Thai phrase a line.")
     return file

@@ -1,6 +1,7 @@
 """Words as steps of a network."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, NamedTuple
 
 from phayang.errors import PhayangError
@@ -29,27 +30,29 @@ class Vocabulary:
         self.labels: dict[Label, int] = {}
         self.own_words = file.pronunciations.keys()
         self._file = file
+        self._step = cache(Step)  # equal steps are one object, which halves the memory of a long list
         self._pronouncer = _pronouncer(file)
         self._phrases: dict[str, list[Word] | PhayangError] = {}
+        self._words: dict[Word, Word] = {}
 
     def mark(self, label: Label, cost: float = 0.0) -> Step:
-        return Step(None, self.labels.setdefault(label, len(self.labels)), cost)
+        return self._step(None, self.labels.setdefault(label, len(self.labels)), cost)
 
     def try_words(self, text: str) -> list[Word] | PhayangError:
         if text not in self._phrases:
             try:
-                self._phrases[text] = self._pronouncer.phrase(text)
+                self._phrases[text] = [self._words.setdefault(word, word) for word in self._pronouncer.phrase(text)]
             except PhayangError as error:
-                self._phrases[text] = error
+                self._phrases[text] = error.with_traceback(None)
         return self._phrases[text]
 
     def words(self, text: Text) -> list[Word]:
         words = self.try_words(text.text)
-        if isinstance(words, UnknownWordError):
-            entry = f"the line '{words.word} = ...'"
+        if isinstance(words, UnknownWordError) and words.word != "ๆ":
+            entry = f"the line '{words.word} = <its sound in Thai>'."
             if not self._file.is_plain:
-                entry = f"'{words.word}: ...' under 'pronunciations:'"
-            raise self._file.error(text.line, f"{words} To give it, add {entry} with its sound in Thai spelling.")
+                entry = f"'{words.word}: <its sound in Thai>' under 'pronunciations:'."
+            raise self._file.error(text.line, f"{words} For that, add {entry}")
         if isinstance(words, PhayangError):
             raise self._file.error(text.line, str(words))
         return words
@@ -57,7 +60,9 @@ class Vocabulary:
     def say(self, network: Network[Any], word: Word, label: Label, target: int, cost: float = 0.0) -> int:
         """The node from which each reading of `word`, then its label, leads to `target`."""
         return network.either(
-            network.chain([*map(Step, reading), self.mark(label, cost + (OTHER_READING_COST if rank else 0))], target)
+            network.chain(
+                [*map(self._step, reading), self.mark(label, cost + (OTHER_READING_COST if rank else 0))], target
+            )
             for rank, reading in enumerate(word.readings)
         )
 
@@ -79,6 +84,10 @@ class Vocabulary:
     def say_optionally(self, network: Network[Any], texts: Iterable[Text], target: int) -> int:
         said = [self.say_unreported(network, text, target, EXTRA_WORD_COST) for text in texts]
         return network.either([target, *said])
+
+
+def best_sound(words: list[Word]) -> tuple[Syllable, ...]:
+    return tuple(syllable for word in words for syllable in word.readings[0])
 
 
 def _pronouncer(file: CommandFile) -> Pronouncer:
