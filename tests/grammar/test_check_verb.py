@@ -50,7 +50,7 @@ def test_commands_that_sound_alike_are_named(check, first, second, warning):
 
 def test_pairs_inside_a_huge_template_are_found_and_synonyms_are_not(check):
     lists = {"colour": {"values": [{"in": "ขาว", "out": "white"}, {"in": "ข้าว", "out": "rice"}]}}
-    template = "(เปิด|ปิด)" + "[แดง|ดำ|ฟ้า|ม่วง|ส้ม]" * 12 + "{colour}{0..999990,10:n}"
+    template = "(เปิด|ปิด)" + "[แดง|ดำ|ฟ้า|ม่วง|ส้ม]" * 12 + "{colour}{10..999990,10:n}"
     report = json.loads(check(one_intent(template, lists=lists), "--format", "json")[1])
     assert {pair["likeness"] for pair in report["alike"]} == {"tone"}
     assert {command["slots"]["colour"] for command in report["alike"][0]["commands"]} == {"white", "rice"}

@@ -17,7 +17,7 @@ HOME = {
 
 @pytest.fixture(scope="module")
 def commands(tmp_path_factory):
-    content = {"home_assistant": HOME, "pronunciations": {"Hue Go": "ฮิว โก"}}
+    content = {"home_assistant": HOME, "pronunciations": {"Hue Go": "ฮิ้ว โก"}}
     return load(tmp_path_factory.mktemp("home"), content, digits=True)
 
 
@@ -27,7 +27,7 @@ def commands(tmp_path_factory):
         ("เปิดไฟในห้องนอนครับ", "เปิดไฟในห้องนอน", "HassTurnOn", {"area": "ห้องนอน", "domain": "light"}),
         ("ปิดไฟในห้องน้ำสอง", "ปิดไฟในห้องน้ำ 2", "HassTurnOff", {"area": "ห้องน้ำ 2", "domain": "light"}),
         ("จับเวลายี่สิบห้านาที", "จับเวลา25นาที", "HassStartTimer", {"minutes": 25}),
-        ("เปิด ฮิว โก", "เปิดHue Go", "HassTurnOn", {"name": "Hue Go"}),
+        ("เปิด ฮิ้ว โก", "เปิดHue Go", "HassTurnOn", {"name": "Hue Go"}),
     ],
 )
 def test_sentences_are_heard_in_the_form_that_home_assistant_reads(commands, speech, text, intent, slots):

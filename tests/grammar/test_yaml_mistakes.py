@@ -62,7 +62,7 @@ MISTAKES = {
     "thirds": (with_range("from: 1, to: 5, fractions: thirds"), 8, "halves or tenths"),
     "infinite": (with_range("from: 1, to: 5, multiplier: .inf"), 8, "must be a number"),
     "deep-brackets": (sentence("(" * 3000 + "ไป" + ")" * 3000), 5, "nest"),
-    "deep-yaml": ("intents: " + "[" * 3000, 1, "nested"),
+    "deep-yaml": ("intents: " + "[" * 3000, 1, "nest"),
     "deep-rules": (rules(2000, "<r#>"), r"\d+", "nest too deeply"),
     "rule-bomb": (rules(30, "<r#><r#>"), r"\d+", "1,000 characters"),
     "alias-bomb": (ALIAS_BOMB, r"\d+", "300,000 values"),
@@ -101,6 +101,10 @@ def test_anchors_and_merges(tmp_path):
 def test_yaml_loads_alike_however_it_was_saved(tmp_path, encoding, name):
     (tmp_path / name).write_bytes(COFFEE.replace("\n", "\r\n").encode(encoding))
     assert load_commands(tmp_path / name).graph == load(tmp_path, COFFEE).graph
+
+
+def test_no_break_spaces_count_as_spaces(tmp_path):
+    assert load(tmp_path, COFFEE.replace(" ", "\u00a0")).graph == load(tmp_path, COFFEE).graph
 
 
 def test_a_damaged_file_loads_or_is_refused_but_never_crashes(tmp_path):

@@ -34,7 +34,7 @@ _Key = tuple[str | None, ...]
 
 
 def find_alike(graph: Graph) -> list[Pair]:
-    """Pairs of sentences with different meanings, the closest first."""
+    """One pair of sentences for each two meanings that sound alike, the closest first."""
     paths, finder = Paths(graph), _Finder(graph)
     pairs: dict[frozenset[str], Pair] = {}
     samples = dict.fromkeys(map(tuple, islice(chain(paths.one_for_each_intent(), paths.covering()), MAX_SAMPLES)))
@@ -44,7 +44,7 @@ def find_alike(graph: Graph) -> list[Pair]:
             if rival == sample:
                 continue
             second = _meaning(graph, rival)
-            key = frozenset(map(repr, (first, second)))
+            key = frozenset(repr((meaning.intent, meaning.slots)) for meaning in (first, second))
             is_closest = key not in pairs or likeness < pairs[key].likeness
             if is_closest and (first.intent, first.slots) != (second.intent, second.slots):
                 sounds = zip(*([arc.written for arc in path if arc.written] for path in (sample, rival)), strict=True)

@@ -217,7 +217,7 @@ def _absorb_lone_arcs(network: Network[Step]) -> None:
         for _, target in arcs:
             uses[target] += 1
     for node, arcs in enumerate(network.arcs):
-        shorter = []
+        shorter: list[tuple[Step | None, int]] = []
         for step, target in arcs:
             after = network.arcs[target]
             if step is None and after and uses[target] == 1:

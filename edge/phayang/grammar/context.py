@@ -24,9 +24,8 @@ def read_context_rules(block: dict[str, Node]) -> tuple[ContextRule, ...]:
     rules = []
     for name, excludes in (("requires_context", False), ("excludes_context", True)):
         for key, node in block[name].entries(name).items() if name in block else ():
-            wanted, slot = node.data(), None
-            if isinstance(wanted, dict):
-                wanted, slot = wanted.get("value"), wanted.get("slot")
+            data = node.data()
+            wanted, slot = (data.get("value"), data.get("slot")) if isinstance(data, dict) else (data, None)
             if wanted is not None or not excludes:
                 slot = slot if isinstance(slot, str) else key if slot and not excludes else None
                 rules.append(ContextRule(key, _as_set(wanted), excludes, slot))

@@ -93,10 +93,10 @@ def best_sound(words: list[Word]) -> tuple[Syllable, ...]:
 def _pronouncer(file: CommandFile) -> Pronouncer:
     try:
         return Pronouncer({word: said.text for word, said in file.pronunciations.items()})
-    except (PhayangError, ValueError):
+    except PhayangError:
         for word, said in file.pronunciations.items():  # only to find the line
             try:
                 Pronouncer({word: said.text})
-            except (PhayangError, ValueError) as error:
-                raise file.error(said.line, f"the pronunciation of {word!r} cannot be used: {error}") from None
+            except PhayangError as error:
+                raise file.error(said.line, str(error)) from None
         raise

@@ -114,8 +114,9 @@ class Node:
 
 
 def suggest(name: str, known: Collection[str]) -> str:
-    matches = difflib.get_close_matches(name.lower(), known, n=1, cutoff=0.75)
-    return f" Did you mean {matches[0]!r}?" if matches else ""
+    by_lower_case = {key.lower(): key for key in known}
+    matches = difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.75)
+    return f" Did you mean {by_lower_case[matches[0]]!r}?" if matches else ""
 
 
 def from_data(data: Any, line: int, file: CommandFile) -> Node:
@@ -130,6 +131,7 @@ def from_data(data: Any, line: int, file: CommandFile) -> Node:
 
 
 def parse_yaml(text: str, file: CommandFile) -> Node:
+    text = text.replace("\u00a0", " ")  # text copied from a web page has these in place of spaces
     try:
         return _Parser(yaml.parse(text, getattr(yaml, "CSafeLoader", yaml.SafeLoader)), file).document()
     except yaml.MarkedYAMLError as error:
@@ -145,8 +147,8 @@ def _explain(error: yaml.MarkedYAMLError, lines: list[str], file: CommandFile) -
     if error.context_mark and re.search("quoted|simple key|flow", error.context or ""):
         mark = error.context_mark  # where the unfinished thing began
     index = min(mark.line if mark else 0, len(lines) - 1)
-    if re.match(r"[ -]*[\t\u00a0]", lines[index]):
-        remedy = "Indent with plain spaces, not tabs."
+    if re.match(r"[ -]*\t", lines[index]):
+        remedy = "Indent with spaces, not tabs."
     elif re.search(r"(^\s*-|:) +[\[{]", lines[index]):
         remedy = _QUOTE_HINT
     else:

@@ -2,6 +2,7 @@
 
 SUITES = (
     "commands",
+    "command_files",
     "noise",
     "words",
     "pitch",
