@@ -52,7 +52,8 @@ static void mix_head(const phy_attention *attention, const phy_workspace *space,
     const phy_kernels *kernels = space->kernels;
     int n_slots = attention->n_slots, width = layer->shape.width, at = head * HEAD;
     uint32_t totals[PHY_MOST_ROWS];
-    kernels->multiply(attention->queries + at, width, n_rows, attention->keys + at * n_slots, HEAD, n_slots, space->sums);
+    kernels->multiply(attention->queries + at, width, n_rows, attention->keys + at * n_slots, HEAD, n_slots,
+                      space->sums);
     for (int row = 0; row < n_rows; row++) {
         int8_t *planes = space->bytes + 2 * row * n_slots;
         totals[row] = kernels->passes->softmax(space->sums + row * n_slots, visible + row * n_slots, n_slots,

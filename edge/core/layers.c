@@ -15,8 +15,7 @@ void phy_linear(const phy_workspace *space, const phy_matrix *matrix, const int3
     phy_row_scale scales[PHY_MOST_ROWS];
     if (n_rows == 0)
         return;
-    for (int row = 0; row < n_rows; row++)
-        scales[row] = passes->quantise(matrix, x_q16 + row * stride, space->work, space->bytes + row * inputs);
+    passes->quantise(matrix, x_q16, stride, n_rows, space->sums, space->bytes, scales);
     space->kernels->multiply(space->bytes, inputs, n_rows, matrix->weights, inputs, outputs, space->sums);
     for (int row = 0; row < n_rows; row++)
         passes->rescale(matrix, scales[row], space->sums + row * outputs, finish,

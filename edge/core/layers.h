@@ -5,15 +5,12 @@
 #include "arena.h"
 #include "network.h"
 
-#define PHY_MOST_ROWS (2 * PHY_BLOCK_ROWS) /* that a layer takes or gives at once: those before the stride */
-
 /* Scratch memory, shared by all layers. */
 typedef struct {
     const phy_kernels *kernels;
     int8_t *bytes;       /* the rows of a product */
-    int32_t *sums;       /* and its result */
+    int32_t *sums;       /* its result, and before that its rows while they are quantised */
     int32_t *hidden_q16; /* rows on their way from one part of a layer to the next */
-    int32_t *work;       /* one row */
 } phy_workspace;
 
 /* An attention layer's memory. Keys and values lie in rings, each head's as a matrix of weights. */

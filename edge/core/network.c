@@ -137,5 +137,6 @@ int phy_network_load(phy_network *network, const phy_container *file, int32_t n_
     network->n_tones = n_tones;
     network->frame_step = frame_step;
     network->n_layers = (int32_t)n_layers;
-    return from.sound && from.left == 0 && step == frame_step && phy_within(width - n_states - n_tones, 0, PHY_PANEL - 1);
+    return from.sound && from.left == 0 && step == frame_step &&
+           phy_within(width - n_states - n_tones, 0, PHY_PANEL - 1);
 }

@@ -2,6 +2,10 @@
 
 #include "kernels/integers.h"
 
+#if 2 * PHY_BLOCK_ROWS > PHY_MOST_ROWS || PHY_BLOCK_ROWS % PHY_ROW_TILE
+#error "a block must be whole tiles, and fit the kernels before the stride too"
+#endif
+
 /* Every part that follows is a multiple of 64 bytes, and wide vectors are slow across two cache lines. */
 static void start_on_cache_line(phy_arena *arena, size_t *slack)
 {
@@ -30,7 +34,7 @@ void phy_network_layout(phy_network_scorer *scorer, phy_arena *arena, const phy_
     size_t slack, start = arena->used;
     start_on_cache_line(arena, &slack);
 
-    int32_t block = PHY_BLOCK_ROWS * network->frame_step, n_bytes = 0, n_sums = 0, n_hidden = 0, n_work = 0;
+    int32_t block = PHY_BLOCK_ROWS * network->frame_step, n_bytes = 0, n_sums = 0, n_hidden = 0;
     for (int32_t i = 0; i < network->n_layers; i++) {
         const phy_layer *layer = &network->layers[i];
         block /= layer->shape.stride;
@@ -39,9 +43,8 @@ void phy_network_layout(phy_network_scorer *scorer, phy_arena *arena, const phy_
             scorer->stages[i] = stage;
         int32_t inputs = phy_max(layer->first.inputs, layer->second.inputs), n_slots = stage.attention.n_slots;
         int32_t outputs = phy_max(layer->first.outputs, layer->second.outputs);
-        n_work = phy_max(n_work, inputs);
         n_bytes = phy_max(n_bytes, block * phy_max(inputs, 2 * n_slots));
-        n_sums = phy_max(n_sums, block * phy_max(outputs, n_slots));
+        n_sums = phy_max(n_sums, block * phy_max(phy_max(inputs, outputs), n_slots));
         n_hidden = phy_max(n_hidden, block * (layer->second.inputs ? inputs + n_slots : 0));
     }
     size_t width = (size_t)network->layers[network->n_layers - 1].shape.width;
@@ -49,7 +52,6 @@ void phy_network_layout(phy_network_scorer *scorer, phy_arena *arena, const phy_
     scorer->space.bytes = phy_arena_take(arena, (size_t)n_bytes, 1);
     scorer->space.sums = phy_arena_take(arena, (size_t)n_sums, sizeof(int32_t));
     scorer->space.hidden_q16 = phy_arena_take(arena, (size_t)n_hidden, sizeof(int32_t));
-    scorer->space.work = phy_arena_take(arena, (size_t)n_work, sizeof(int32_t));
     scorer->row = phy_arena_take(arena, width, sizeof(int16_t));
     phy_arena_take(arena, slack, 1);
     if (arena->base) /* products run over spare rows and empty slots too */

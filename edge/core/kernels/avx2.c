@@ -108,9 +108,9 @@ TARGET static inline lanes load_shorts(const int16_t *from)
 
 TARGET static inline void store_shorts(int16_t *to, lanes a) { _mm_storeu_si128((void *)to, narrowed(a)); }
 
-TARGET static inline void store_bytes(int8_t *to, lanes a)
+TARGET static inline void store_bytes(int8_t *to, const lanes strip[2])
 {
-    _mm_storel_epi64((void *)to, _mm_packs_epi16(narrowed(a), narrowed(a)));
+    _mm_storeu_si128((void *)to, _mm_packs_epi16(narrowed(strip[0]), narrowed(strip[1])));
 }
 
 #include "passes.h"

@@ -90,9 +90,9 @@ TARGET static inline void store_shorts(int16_t *to, lanes a)
     _mm256_storeu_si256((void *)to, _mm512_cvtepi32_epi16((__m512i)a));
 }
 
-TARGET static inline void store_bytes(int8_t *to, lanes a)
+TARGET static inline void store_bytes(int8_t *to, const lanes strip[1])
 {
-    _mm_storeu_si128((void *)to, _mm512_cvtepi32_epi8((__m512i)a));
+    _mm_storeu_si128((void *)to, _mm512_cvtepi32_epi8((__m512i)strip[0]));
 }
 
 #include "passes.h"

@@ -9,7 +9,8 @@
 #define PHY_UNROLLED _Pragma("GCC unroll 20")
 
 /* 2^-f for f from 0 up to 1, within 0.0002 and under 2^14. A macro, so that f may be a vector. */
-#define PHY_HALF_TO_THE_Q14(f_q12) (16383 - ((11331 - ((3787 - (649 * (f_q12) >> 12)) * (f_q12) >> 12)) * (f_q12) >> 12))
+#define PHY_HALF_TO_THE_Q14(f_q12) \
+    (16383 - ((11331 - ((3787 - (649 * (f_q12) >> 12)) * (f_q12) >> 12)) * (f_q12) >> 12))
 
 static inline int32_t phy_min(int32_t a, int32_t b)
 {

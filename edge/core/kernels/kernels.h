@@ -40,6 +40,7 @@ typedef struct {
 
 #define PHY_PANEL 16                   /* columns to a panel; every width is a multiple of it */
 #define PHY_ROW_TILE 8                 /* a product may read and write rows up to the next multiple of this */
+#define PHY_MOST_ROWS 16               /* that are worked on at once */
 #define PHY_MAX_INPUTS 4096            /* of a matrix, so that a sum stays under 2^26 */
 #define PHY_MAX_NORMED 1024            /* the widest layer norm */
 #define PHY_MAX_TAPS 31                /* of a depthwise convolution */
@@ -68,9 +69,10 @@ typedef struct {
 /* What becomes of a linear layer's output. */
 typedef enum { PHY_LINEAR, PHY_GELU, PHY_ADD_RESIDUAL, PHY_TO_BYTES } phy_finish;
 
-/* The work on one row between products. kernels/passes.h says what each does. */
+/* The work between products. kernels/passes.h says what each does. */
 typedef struct {
-    phy_row_scale (*quantise)(const phy_matrix *matrix, const int32_t *x_q16, int32_t *work, int8_t *bytes);
+    void (*quantise)(const phy_matrix *matrix, const int32_t *x_q16, int stride, int n_rows, int32_t *work,
+                     int8_t *bytes, phy_row_scale *scales);
     void (*rescale)(const phy_matrix *matrix, phy_row_scale scale, const int32_t *sums, phy_finish finish,
                     const int32_t *residual_q16, void *out);
     void (*depthwise)(const int32_t *x_q16, int width, int taps, const int16_t *weights_q15,

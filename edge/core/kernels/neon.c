@@ -48,7 +48,7 @@ void phy_neon_mixtures(const phy_gaussians *blocks, const int32_t *peaks_q8, int
 }
 
 /* A tile is two rows, eight inputs at a step. Two products, each at most 128 * 127, share 16 bits before they are
- * widened, and a column has two lanes until the end. It is in assembly because it needs every register, and gcc spills. */
+ * widened, and a column has two lanes until the end. It is assembly: it needs every register, and gcc spills. */
 #ifdef __aarch64__
 #define TILE_COLUMNS 16
 
@@ -106,8 +106,10 @@ static inline void multiply_tile(const int8_t *upper, int stride, const int8_t *
                      TWO_COLUMNS("d2", "d6", "q10", "q14")
                      TWO_COLUMNS("d3", "d7", "q11", "q15")
                      ".endr\n subs %[inputs], %[inputs], #16\n bgt 1b\n"
-                     "vpadd.i32 d0, d16, d17\n vpadd.i32 d1, d18, d19\n vpadd.i32 d2, d20, d21\n vpadd.i32 d3, d22, d23\n"
-                     "vpadd.i32 d4, d24, d25\n vpadd.i32 d5, d26, d27\n vpadd.i32 d6, d28, d29\n vpadd.i32 d7, d30, d31\n"
+                     "vpadd.i32 d0, d16, d17\n vpadd.i32 d1, d18, d19\n"
+                     "vpadd.i32 d2, d20, d21\n vpadd.i32 d3, d22, d23\n"
+                     "vpadd.i32 d4, d24, d25\n vpadd.i32 d5, d26, d27\n"
+                     "vpadd.i32 d6, d28, d29\n vpadd.i32 d7, d30, d31\n"
                      "vst1.32 {d0-d3}, [%[upper_sums]]\n vst1.32 {d4-d7}, [%[lower_sums]]\n"
                      : [upper] "+&r"(upper), [lower] "+&r"(lower), [weights] "+&r"(weights), [inputs] "+&r"(inputs)
                      : [upper_sums] "r"(sums), [lower_sums] "r"(sums + outputs), [step] "r"(4 * PHY_PANEL)
@@ -149,11 +151,11 @@ FOLD(lane_total, vpadd_s32)
 static inline lanes load_shorts(const int16_t *from) { return vmovl_s16(vld1_s16(from)); }
 static inline void store_shorts(int16_t *to, lanes a) { vst1_s16(to, vmovn_s32(a)); }
 
-static inline void store_bytes(int8_t *to, lanes a)
+static inline void store_bytes(int8_t *to, const lanes strip[4])
 {
-    int8x8_t bytes = vreinterpret_s8_s16(vmovn_s32(a));
-    int32_t four = vget_lane_s32(vreinterpret_s32_s8(vuzp_s8(bytes, bytes).val[0]), 0);
-    memcpy(to, &four, sizeof four);
+    int16x8_t first = vcombine_s16(vmovn_s32(strip[0]), vmovn_s32(strip[1]));
+    int16x8_t second = vcombine_s16(vmovn_s32(strip[2]), vmovn_s32(strip[3]));
+    vst1q_s8(to, vcombine_s8(vmovn_s16(first), vmovn_s16(second)));
 }
 
 #include "passes.h"

@@ -68,6 +68,11 @@ static inline int32_t largest_lane(lanes a) { return a; }
 static inline int32_t lane_total(lanes a) { return a; }
 static inline lanes load_shorts(const int16_t *from) { return *from; }
 static inline void store_shorts(int16_t *to, lanes a) { *to = (int16_t)a; }
-static inline void store_bytes(int8_t *to, lanes a) { *to = (int8_t)a; }
+
+static inline void store_bytes(int8_t *to, const lanes strip[2])
+{
+    to[0] = (int8_t)strip[0];
+    to[1] = (int8_t)strip[1];
+}
 
 #include "passes.h"

@@ -14,7 +14,7 @@ from phayang_tools.evaluation.tables import Table
 from phayang_tools.features import HOP, RATE, log_mel
 from phayang_tools.scores import score_frames
 
-CLIPS = 4
+CLIPS = 2
 RUNS = 3
 NOTE = (
     "CPU time for a second of speech, from log-mel frames to rows of scores: no front end or search. "

@@ -93,7 +93,7 @@ def calibration_frames(corpora: Sequence[Path]) -> Iterator[Mel]:
 def _sounds(clips: Sequence[Clip], random: np.random.Generator) -> list[Floats]:
     """Up to CLIPS of them, taking the speakers in turn."""
     taken: dict[str, int] = {}
-    turns = []
+    turns: list[tuple[int, int, Path]] = []
     for index in random.permutation(len(clips)):
         taken[clips[index].speaker] = taken.get(clips[index].speaker, 0) + 1
         turns.append((taken[clips[index].speaker], len(turns), clips[index].audio))
