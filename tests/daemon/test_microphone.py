@@ -155,6 +155,7 @@ def test_doctor_and_the_probe_say_whether_there_is_a_microphone(room):
     assert wrong.returncode == 1 and "Present: kioskmic" in wrong.stderr
     room.unplug()
     assert not is_microphone_present(room.env)
+    room.server.kill()
     assert "none found" in phayang("doctor", env=room.env).stdout
 
 

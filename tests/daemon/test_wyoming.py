@@ -125,6 +125,10 @@ def test_bad_and_idle_clients_are_cut_off_and_harm_nobody(serve, say):
         with connect(port) as connection:
             connection.sendall(CHUNK)
     with ExitStack() as stack:
+        for _ in range(MAX_TRANSCRIPTIONS):  # each falls silent with one
+            stalled = stack.enter_context(connect(port))
+            stalled.sendall(CHUNK + b'{"type": "ping"}\n')
+            assert b"pong" in stalled.recv(4096)
         for _ in range(2 * MAX_CONNECTIONS):
             stack.enter_context(connect(port))
         assert transcribe(port, say(ENLARGE)) == [ENLARGE]

@@ -82,7 +82,7 @@ def record(pyaudio: Any, audio: Any, device: dict[str, Any]) -> None:
             if pyaudio.paDeviceUnavailable in error.args:
                 raise Unavailable(f"'{device['name']}' is busy. Close the program that holds it.") from error
     else:
-        raise Unavailable(f"'{device['name']}' opens at no usual rate. Plug it in again, or choose another.")
+        raise Unavailable(f"'{device['name']}' is gone, or opens at no usual rate. Plug it in, or choose another.")
     send({"name": device["name"], "rate": rate, "channels": channels})
     while True:
         try:

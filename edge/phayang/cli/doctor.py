@@ -56,7 +56,7 @@ def _check_every_microphone() -> None:
         try:
             _check_microphone(name)
         except PhayangError as error:
-            print(f"microphone '{name}': {error}")
+            print(f"microphone: {error}")
 
 
 def _check_microphone(name: str) -> None:

@@ -1,8 +1,7 @@
 """The models and commands that `phayang serve` offers, and the recognisers that its clients borrow."""
 
 import re
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -12,8 +11,8 @@ from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, Wak
 
 from phayang import Recognizer
 from phayang.daemon.profile import wake_commands
+from phayang.daemon.wyoming.pool import Pool
 from phayang.dictation import Dictation
-from phayang.errors import PhayangError
 from phayang.grammar import load_commands
 from phayang.model import load_model
 from phayang.results import Utterance
@@ -21,8 +20,6 @@ from phayang.results import Utterance
 PROGRAM = "phayang"  # part of Home Assistant's unique id: never change it
 MAX_TRANSCRIPTIONS = 12
 MAX_WAKE_STREAMS = 32
-_KEPT_IDLE = 2
-_BUSY_SECONDS = 10.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,35 +31,6 @@ class Settings:
     wake: Sequence[str]
     wake_model: str
     wake_threshold: float | None
-
-
-class Pool:
-    def __init__(self, make: Callable[[], Recognizer], size: int) -> None:
-        self._make = make
-        self._size = size
-        self._places = threading.BoundedSemaphore(size)
-        self._lock = threading.Lock()
-        self._idle = [make()]  # a file that is wrong shows now, not at the first client
-
-    def borrow(self) -> Recognizer:
-        if not self._places.acquire(timeout=_BUSY_SECONDS):
-            raise PhayangError(f"{self._size} streams are being heard already. Try again")
-        try:
-            with self._lock:
-                return self._idle.pop() if self._idle else self._make()
-        except BaseException:
-            self._places.release()
-            raise
-
-    def give_back(self, recognizer: Recognizer) -> list[Utterance]:
-        """Returns the last utterances of its stream."""
-        try:
-            utterances = recognizer.finish()
-            with self._lock:
-                self._idle = [*self._idle, recognizer][-_KEPT_IDLE:]
-        finally:
-            self._places.release()
-        return utterances
 
 
 class Engine:

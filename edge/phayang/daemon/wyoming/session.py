@@ -1,7 +1,10 @@
 """One Wyoming client. Home Assistant waits for ever for a reply, so every request gets one."""
 
+import contextlib
 import logging
+import socket
 import socketserver
+import time
 from typing import Any
 
 from wyoming.asr import Transcript
@@ -13,8 +16,9 @@ from wyoming.wake import Detection, NotDetected
 from phayang.audio.convert import Converter, Pcm
 from phayang.audio.resample import SAMPLE_RATE
 from phayang.daemon.tcp import BoundedServer
-from phayang.daemon.wyoming.engine import Engine, Pool
+from phayang.daemon.wyoming.engine import Engine
 from phayang.daemon.wyoming.frames import audio_format, read_event, samples_of
+from phayang.daemon.wyoming.pool import Borrower, Pool
 from phayang.errors import PhayangError
 from phayang.results import Utterance
 
@@ -34,16 +38,17 @@ class WyomingServer(BoundedServer):
 class _Stream:
     """Sound from `audio-start` to `audio-stop`, on a borrowed recogniser."""
 
-    def __init__(self, engine: Engine, pool: Pool, form: tuple[int, int, int], first_timestamp: Any) -> None:
+    def __init__(self, engine: Engine, pool: Pool, client: Borrower, first_chunk: Event) -> None:
         self.engine = engine
-        self.form = form
-        self.first_ms: int = first_timestamp if type(first_timestamp) is int else 0
+        self.form = rate, _, channels = audio_format(first_chunk.data)
+        timestamp = first_chunk.data.get("timestamp")
+        self.first_ms: int = timestamp if type(timestamp) is int else 0
         self.samples = 0
         self.heard: list[Utterance] = []
-        self._converter = Converter(form[0], form[2])
+        self._converter = Converter(rate, channels)
         self._odd_bytes = b""
         self._pool = pool
-        self._recognizer = pool.borrow()
+        self._recognizer = pool.borrow(client)
 
     def feed(self, payload: bytes) -> None:
         _, width, channels = self.form
@@ -74,10 +79,13 @@ class _Session(socketserver.StreamRequestHandler):
         self._stream: _Stream | None = None
         self._wanted: list[str] | None = None  # wake phrases; None asks for a transcript
         self._answered = False
+        self._waiting_since: float | None = None
         try:
             while event := read_event(self.rfile):
                 self.server.renew(self.connection, IDLE_SECONDS + 5)  # the socket's timeout comes first, and answers
+                self._waiting_since = None
                 self._on_event(event)
+                self._waiting_since = time.monotonic()
             if self._stream:
                 self._on_stop()
         except (PhayangError, TimeoutError) as error:
@@ -86,6 +94,15 @@ class _Session(socketserver.StreamRequestHandler):
             self._send(Error(text=problem).event())  # older Home Assistant notices only the closing
         finally:
             self._close_stream()
+
+    def idle_seconds(self) -> float:
+        since = self._waiting_since
+        return 0.0 if since is None else time.monotonic() - since
+
+    def hang_up(self) -> None:
+        """Ends the input only, so that what was heard is still answered."""
+        with contextlib.suppress(OSError):
+            self.connection.shutdown(socket.SHUT_RD)
 
     def _on_event(self, event: Event) -> None:
         match event.type:
@@ -118,12 +135,11 @@ class _Session(socketserver.StreamRequestHandler):
     def _on_chunk(self, event: Event) -> None:
         if self._wanted is None and self._answered:
             return
-        form = audio_format(event.data)
         if self._stream is None:
             engine = self.server.engine
             pool = engine.wake if self._wanted and engine.wake else engine.speech
-            self._stream = _Stream(engine, pool, form, event.data.get("timestamp"))
-        if form != self._stream.form:
+            self._stream = _Stream(engine, pool, self, event)
+        if audio_format(event.data) != self._stream.form:
             raise PhayangError("the audio's format changed within a stream")
         self._stream.feed(event.payload or b"")
         if self._wanted:
