@@ -80,7 +80,7 @@ def test_without_commands_it_takes_dictation_and_shows_it_early_on_a_terminal(sa
     shown = os.read(terminal, 65536).decode()
     os.close(terminal)
     [heard] = [event for event in events if event["event"] == "dictation"]
-    assert "หน้า" in heard["text"] and heard["intent"] is None
+    assert "ค้นหา" in heard["text"] and heard["intent"] is None
     assert any("ก" <= letter <= "ฮ" for letter in shown) and shown.endswith("\r\x1b[K")
 
 

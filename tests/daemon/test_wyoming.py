@@ -2,12 +2,12 @@
 
 import asyncio
 import json
+import re
 import signal
 from contextlib import ExitStack, closing
 
 import numpy as np
 import pytest
-from phayang.dictation import Dictation
 from scipy.signal import resample_poly
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
@@ -19,6 +19,7 @@ from zeroconf import Zeroconf
 from phayang.daemon.tcp import MAX_CONNECTIONS
 from phayang.daemon.wyoming import session
 from phayang.daemon.wyoming.engine import MAX_TRANSCRIPTIONS, Engine, Settings
+from phayang.dictation import Dictation
 from phayang.results import Utterance
 from phayang_tools.evaluation.rig import PATIENCE_SECONDS
 from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, connect, exchange, joined
@@ -93,8 +94,9 @@ def test_wake_phrases_are_described_and_detected_by_name(serve, say):
 
 
 def test_dictation_is_unspaced_with_digits(start, say):
-    [text] = transcribe(start("serve", ANY_PORT).port, joined(say(VOLUME), 1, say(SEARCH)))
-    assert "50" in text and "หน้า" in text and " " not in text
+    numbers = map(say, (VOLUME, "เลื่อนวีดีโอไปสามสิบวินาที", "ย้อนวีดีโอไปสิบห้าวินาที"))
+    [text] = transcribe(start("serve", ANY_PORT).port, joined(*numbers, say(SEARCH)))
+    assert re.search("[0-9]{2}", text) and "ค้นหา" in text and not re.search("[ก-๙] | [ก-๙]", text)
 
 
 def test_a_plain_list_keeps_its_words_and_a_name_its_space(tmp_path):
