@@ -38,7 +38,8 @@ def measure(bench: Bench, title: str, figures: Sequence[Figure], note: str) -> I
     for (system, figure, _), outcome in zip(jobs, bench.map(lambda job: _mark(*job), jobs), strict=True):
         marks.setdefault((system, figure.name), []).extend(outcome)
 
-    pooled, grouped = [], []
+    pooled: list[list[str]] = []
+    grouped: list[list[str]] = []
     for figure in figures:
         columns = [marks[system, figure.name] for system in systems]
         cells = [_pooled(figure, system, column) for system, column in zip(systems, columns, strict=True)]

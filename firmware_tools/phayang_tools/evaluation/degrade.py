@@ -19,7 +19,7 @@ def add_noise(speech: Signal, noise: Signal, snr_db: float, seed: int) -> Signal
     """Adds a stretch of the noise, which the seed picks. The sum is turned down if it would clip."""
     start = np.random.default_rng(seed).integers(max(1, len(noise) - len(speech)))
     stretch = np.resize(noise[start:], len(speech))
-    gain = np.sqrt(speech_power(speech) / 10 ** (snr_db / 10) / max(np.mean(stretch**2), 1e-20))
+    gain = np.sqrt(speech_power(speech) / 10 ** (snr_db / 10) / max(float(np.mean(stretch**2)), 1e-20))
     noisy: Signal = speech + gain * stretch
     return noisy / max(1.0, float(np.abs(noisy).max()))
 
