@@ -9,6 +9,7 @@ SUITES = (
     "tones",
     "speed",
     "scorers",
+    "quantising",
     "kiosk",
     "endurance",
     "thai_text",
