@@ -85,12 +85,12 @@ def _read_sets(root: Table) -> dict[str, Path]:
         single = root.path("commands")
         return {DEFAULT_SET: single} if single else {}
     table = root.table("commands")
-    for name in table.values:
-        if name in _TOP_LEVEL:
-            raise table.error(name, f"'{name}' cannot name a command set. Move it above the first [table].")
     if not table.values:
         raise root.error("commands", '[commands] is empty. Add a line such as menu = "menu.txt", or remove it.')
-    return {name: path for name in table.values if (path := table.path(name))}
+    for name, value in table.values.items():
+        if name in _TOP_LEVEL and not os.path.isfile(table.resolve(str(value))):
+            raise table.error(name, f"'{name}' names no command file. If it is a setting, move it above [commands].")
+    return {name: path for name in table.values if (path := table.existing_file(name, "Name a command file."))}
 
 
 def _read_model(table: Table, key: str, default: str) -> str:

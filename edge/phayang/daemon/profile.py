@@ -1,11 +1,12 @@
 """A config with its models and command files loaded. It is built whole before use, so a bad file changes nothing."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from phayang import Recognizer
 from phayang.daemon.config import DEFAULT_SET, Config
 from phayang.daemon.listener import Ears
+from phayang.dictation import Dictation
 from phayang.errors import PhayangError
 from phayang.grammar import Commands, load_commands
 from phayang.model import load_model
@@ -42,9 +43,10 @@ def load_profile(config: Config) -> Profile:
     if trigger.wake is not None:
         wake_model = model if trigger.wake_model == config.model else load_model(trigger.wake_model)
         spotter = Recognizer(wake_model, wake_commands([trigger.wake]), threshold=trigger.wake_threshold, spot=True)
+    languages: Mapping[str, Commands | Dictation] = sets
     ears = {
         name: Ears(Recognizer(model, language, threshold=config.threshold), not sets, spotter, trigger)
-        for name, language in (sets or {DEFAULT_SET: config.dictation}).items()
+        for name, language in (languages or {DEFAULT_SET: config.dictation}).items()
     }
     examples = {name: sets[name].examples(MAX_EXAMPLES) if sets else [] for name in ears}
     return Profile(config, ears, examples)

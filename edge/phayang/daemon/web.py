@@ -68,7 +68,7 @@ class _Handler(BaseHTTPRequestHandler):
     requestline = command = ""
 
     def handle(self) -> None:
-        self.rfile = _LimitedHead(self.rfile)  # type: ignore[type-var]
+        self.rfile = _LimitedHead(self.rfile)
         self._config = self.server.kiosk.web_config
         self._extra_headers = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff", "Vary": "Origin"}
         try:

@@ -46,8 +46,8 @@ NOTE = (
     "`player`'s phrases as a YAML file, with a wake phrase, a button (mock pins), the web routes, and a program, a "
     "webhook, an MQTT message (to a broker that is down) and a pulse for each command. The day goes through "
     "`--input -`: a quiet room, and every two minutes the wake phrase and a command ({commands} were accepted); growth "
-    "counts from the tenth. The peak and the replugs are on a PulseAudio device at 48 kHz, and add the two processes' "
-    "resident sizes, so that shared libraries count twice."
+    "counts from the tenth. The peak and the replugs are on a PulseAudio device at 48 kHz, and include the capture "
+    "process, with the libraries that it shares counted once."
 )
 
 
@@ -131,7 +131,7 @@ def _through_replugs(config: Path, customers: list[Pcm], replugs: int) -> tuple[
                 if len(daemon.events("command")) > earlier:
                     break
             daemon.wait_for(lambda: daemon.health()["counters"]["actions_done"] == 3 * len(daemon.events("command")))
-            return daemon.memory_mb()
+            return daemon.memory_mb() + daemon.capture_mb()
 
         settle()
         before = memory_after_a_command()
@@ -141,4 +141,4 @@ def _through_replugs(config: Path, customers: list[Pcm], replugs: int) -> tuple[
             room.plug()
             settle()
         growth = memory_after_a_command() - before
-        return daemon.memory_mb("VmHWM"), growth
+        return daemon.memory_mb("VmHWM") + daemon.capture_mb(), growth

@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping
 from contextlib import closing, suppress
 from http.client import HTTPConnection
@@ -125,13 +126,29 @@ class Daemon:
         ]
 
     def memory_mb(self, field: str = "VmRSS") -> float:
-        """With the capture process. Pages that the two share are counted twice."""
-        sizes = [Path(f"/proc/{pid}/status").read_text() for pid in (self.process.pid, *self.children())]
-        return sum(int(kb) for text in sizes for kb in re.findall(rf"{field}:\s*(\d+)", text)) * 1024 / 1e6
+        """Of the daemon's own process."""
+        [kilobytes] = re.findall(rf"{field}:\s*(\d+)", Path(f"/proc/{self.process.pid}/status").read_text())
+        return int(kilobytes) * 1024 / 1e6
+
+    def capture_mb(self) -> float:
+        """What the capture process adds: of a library that both map, only what it has resident beyond the daemon."""
+        own = _resident_kilobytes(self.process.pid)
+        del own["private"]
+        return sum((_resident_kilobytes(child) - own).total() for child in self.children()) * 1024 / 1e6
 
     def cpu_seconds(self) -> float:
         fields = Path(f"/proc/{self.process.pid}/stat").read_text().rpartition(")")[2].split()
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def _resident_kilobytes(pid: int) -> Counter[str]:
+    """For each mapped file, and as "private" what belongs to no file."""
+    sizes: Counter[str] = Counter()
+    mapping = r"(?ms)^[0-9a-f]+-\S+ \S+ \S+ \S+ \d+ +([^\n]*).*?^Rss: +(\d+).*?^Anonymous: +(\d+)"
+    for name, resident, private in re.findall(mapping, Path(f"/proc/{pid}/smaps").read_text()):
+        sizes[name] += int(resident) - int(private)
+        sizes["private"] += int(private)
+    return sizes
 
 
 def _collect(stream: IO[bytes], parse: Callable[[bytes], _T], into: list[_T]) -> None:
