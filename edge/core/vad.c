@@ -7,7 +7,7 @@
 #define DB(decibels) ((decibels) * 1024 / 10)
 #define GROUP_BANDS (PHY_BANDS / PHY_VAD_GROUPS)
 #define BLOCK_FRAMES 25
-#define EMPTY_Q10 DB(-75)     /* a few steps of the converter */
+#define FAINTEST_Q10 DB(-78)  /* a few steps of the converter */
 #define NOISE_SWING_Q10 DB(7) /* steady noise stays this near its lowest level */
 #define RISE_Q10 DB(3)        /* beyond the swing, summed over the groups */
 #define TAIL_Q10 DB(40)       /* this far under the peak is breath or echo */
@@ -22,15 +22,10 @@ void phy_vad_reset(phy_vad *vad)
     vad->empty_frames = FORGET_FRAMES;
 }
 
-/* Digital silence lies flat on the front end's floor, which after loud speech is well above EMPTY_Q10. */
+/* Digital silence lies flat on the front end's floor. */
 static int is_empty(const phy_frame *frame)
 {
-    int16_t low = INT16_MAX, high = INT16_MIN;
-    for (int band = 0; band < PHY_BANDS; band++) {
-        low = frame->mel_q10[band] < low ? frame->mel_q10[band] : low;
-        high = frame->mel_q10[band] > high ? frame->mel_q10[band] : high;
-    }
-    return high < EMPTY_Q10 || high == low;
+    return memcmp(frame->mel_q10, frame->mel_q10 + 1, (PHY_BANDS - 1) * sizeof *frame->mel_q10) == 0;
 }
 
 /* With no floor to go by, the first sound may be speech already, so the scorer gets a look at it. */
@@ -40,9 +35,11 @@ static void start_afresh(phy_vad *vad, const int16_t *level_q10)
     for (int block = 0; block < PHY_VAD_BLOCKS; block++)
         for (int group = 0; group < PHY_VAD_GROUPS; group++)
             vad->lowest_q10[block][group] = INT16_MAX;
-    vad->peak_q10 = EMPTY_Q10;
+    for (int group = 0; group < PHY_VAD_GROUPS; group++)
+        if (level_q10[group] > FAINTEST_Q10)
+            vad->hold = FIRST_LOOK_FRAMES;
+    vad->peak_q10 = FAINTEST_Q10;
     vad->block_frames = 0;
-    vad->hold = FIRST_LOOK_FRAMES;
 }
 
 static int rises_over_floor(phy_vad *vad, const int16_t *level_q10)
@@ -82,7 +79,7 @@ int phy_vad_step(phy_vad *vad, const phy_frame *frame)
         int32_t sum = 0;
         for (int band = 0; band < GROUP_BANDS; band++)
             sum += frame->mel_q10[group * GROUP_BANDS + band];
-        level_q10[group] = (int16_t)(sum / GROUP_BANDS);
+        level_q10[group] = (int16_t)(sum > FAINTEST_Q10 * GROUP_BANDS ? sum / GROUP_BANDS : FAINTEST_Q10);
     }
     if (vad->empty_frames == FORGET_FRAMES)
         start_afresh(vad, level_q10);

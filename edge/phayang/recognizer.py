@@ -1,6 +1,7 @@
 """Samples in, utterances out."""
 
 import os
+from array import array
 from typing import TYPE_CHECKING, Any
 
 from phayang._core import ffi, lib
@@ -93,10 +94,12 @@ class Recognizer:
 
     def _samples(self, pcm: Any) -> Any:
         """An `int16_t[]`. Bytes may be cut in the middle of a sample, and may lie at any address."""
-        view = memoryview(pcm)
-        is_bytes = view.format == "B" and not hasattr(pcm, "dtype")
-        if not (is_bytes or view.format in ("h", "<h", "=h")) or view.shape[1:] not in ((), (1,)):  # type: ignore[index]
+        if hasattr(pcm, "dtype"):
+            is_mono = pcm.dtype == "int16" and pcm.shape[1:] in ((), (1,))
+        else:
+            is_mono = isinstance(pcm, bytes | bytearray | memoryview | array) and memoryview(pcm).format in "Bh"
+        if not is_mono:
             raise PhayangError("the samples are not 16-bit mono. Give bytes, or an int16 array of one dimension.")
-        data = self._odd_byte + view.tobytes()
+        data = self._odd_byte + memoryview(pcm).tobytes()
         self._odd_byte = data[len(data) & ~1 :]
         return ffi.from_buffer("int16_t[]", data)

@@ -44,7 +44,7 @@ void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model
     loop->bundles = phy_arena_take(arena, loop->n_bundles, sizeof *loop->bundles);
     loop->states = phy_arena_take(arena, loop->n_cells, sizeof *loop->states);
     loop->scores_q8 = phy_arena_take(arena, loop->n_cells, sizeof *loop->scores_q8);
-    loop->emitted_q8 = phy_arena_take(arena, loop->n_cells, sizeof *loop->emitted_q8);
+    loop->moved_q8 = phy_arena_take(arena, loop->n_cells, sizeof *loop->moved_q8);
     loop->skip_q8 = (int16_t)skip_q8;
     bundle_units(loop, model);
 }
@@ -58,61 +58,75 @@ void phy_free_loop_reset(phy_free_loop *loop)
     loop->best_q8 = 0;
 }
 
-/* LANES units, from their first state to their last. A skip may cross the junction inside a syllable. */
-static inline void advance_lanes(const phy_free_loop *loop, const phy_bundle *bundle, size_t cell,
-                                 int16_t *restrict best, int16_t *restrict leaving)
+/* The plain loops here are the shape that compilers turn into vectors. */
+static int16_t best_of(const int16_t *scores, size_t count)
 {
-    int16_t *restrict scores = loop->scores_q8 + cell;
-    const int16_t *restrict emitted = loop->emitted_q8 + cell;
-    int16_t entry = loop->junctions_q8[bundle->entry], skip = loop->skip_q8, shift = loop->best_q8;
-    int16_t before[LANES], skipping[LANES], last[LANES], second_last[LANES];
-    for (int lane = 0; lane < LANES; lane++) {
-        before[lane] = entry;
-        skipping[lane] = last[lane] = second_last[lane] = LOST_Q8;
+    int16_t best = LOST_Q8;
+    for (size_t cell = 0; cell < count; cell++)
+        best = larger(best, scores[cell]);
+    return best;
+}
+
+static void enter(int16_t *restrict next, const int16_t *restrict scores, size_t count, int16_t entry)
+{
+    for (size_t cell = 0; cell < count; cell++)
+        next[cell] = larger(scores[cell], entry);
+}
+
+static void move_on(int16_t *restrict next, const int16_t *restrict scores, size_t count, int16_t cost)
+{
+    for (size_t cell = 0; cell < count; cell++)
+        next[cell] = larger(next[cell], (int16_t)(scores[cell] - cost));
+}
+
+/* The best way into each of a bundle's states. A skip may cross the junction inside a syllable. */
+static void pick_moves(const phy_free_loop *loop, const phy_bundle *bundle, size_t first)
+{
+    size_t width = bundle->width, cells = width * bundle->length;
+    const int16_t *scores = loop->scores_q8 + first;
+    int16_t *next = loop->moved_q8 + first, entry = loop->junctions_q8[bundle->entry];
+    enter(next, scores, width, entry);
+    if (bundle->length < 2)
+        return;
+    enter(next + width, scores + width, width, bundle->entry ? (int16_t)(entry - loop->skip_q8) : LOST_Q8);
+    memcpy(next + 2 * width, scores + 2 * width, (cells - 2 * width) * sizeof *next);
+    move_on(next + width, scores, cells - width, 0);
+    move_on(next + 2 * width, scores, cells - 2 * width, loop->skip_q8);
+}
+
+static int16_t emit(const phy_free_loop *loop, const int16_t *restrict row_q8)
+{
+    int16_t *restrict scores = loop->scores_q8, shift = loop->best_q8, best = LOST_Q8;
+    const int16_t *restrict moved = loop->moved_q8;
+    const uint16_t *restrict states = loop->states;
+    size_t n_cells = loop->n_cells;
+    for (size_t cell = 0; cell < n_cells; cell++)
+        scores[cell] = row_q8[states[cell]];
+    for (size_t cell = 0; cell < n_cells; cell++) {
+        scores[cell] = larger((int16_t)(moved[cell] - shift + scores[cell]), LOST_Q8);
+        best = larger(best, scores[cell]);
     }
-    for (int position = 0; position < bundle->length; position++) {
-        int16_t cost = position == 0 && bundle->entry == 0 ? PHY_DEEPEST_Q8 : skip;
-        for (int lane = 0; lane < LANES; lane++) {
-            int16_t own = scores[lane], from = larger(larger(own, before[lane]), skipping[lane]);
-            skipping[lane] = (int16_t)(before[lane] - cost);
-            before[lane] = own;
-            second_last[lane] = last[lane];
-            scores[lane] = last[lane] = larger((int16_t)(from - shift + emitted[lane]), LOST_Q8);
-            best[lane] = larger(best[lane], last[lane]);
-        }
-        scores += bundle->width;
-        emitted += bundle->width;
-    }
-    int16_t cost = bundle->exit == 0 ? PHY_DEEPEST_Q8 : skip;
-    for (int lane = 0; lane < LANES; lane++)
-        leaving[lane] = larger(leaving[lane], larger(last[lane], (int16_t)(second_last[lane] - cost)));
+    return best;
 }
 
 int32_t phy_free_loop_step(phy_free_loop *loop, const int16_t *row_q8, int32_t silence_q8)
 {
-    int16_t junctions[PHY_MAX_JUNCTIONS], best[LANES];
-    for (size_t cell = 0; cell < loop->n_cells; cell++)
-        loop->emitted_q8[cell] = row_q8[loop->states[cell]];
-    for (int junction = 0; junction < PHY_MAX_JUNCTIONS; junction++)
-        junctions[junction] = LOST_Q8;
-    junctions[0] = larger((int16_t)(loop->junctions_q8[0] - loop->best_q8 + silence_q8), LOST_Q8);
-    for (int lane = 0; lane < LANES; lane++)
-        best[lane] = junctions[0];
-
+    const phy_bundle *bundle, *end = loop->bundles + loop->n_bundles;
+    int16_t silent = larger((int16_t)(loop->junctions_q8[0] - loop->best_q8 + silence_q8), LOST_Q8);
     size_t cell = 0;
-    for (const phy_bundle *bundle = loop->bundles; bundle < loop->bundles + loop->n_bundles; bundle++) {
-        int16_t leaving[LANES];
-        for (int lane = 0; lane < LANES; lane++)
-            leaving[lane] = LOST_Q8;
-        for (size_t column = 0; column < bundle->width; column += LANES)
-            advance_lanes(loop, bundle, cell + column, best, leaving);
-        for (int lane = 0; lane < LANES; lane++)
-            junctions[bundle->exit] = larger(junctions[bundle->exit], leaving[lane]);
+    for (bundle = loop->bundles; bundle < end; cell += (size_t)bundle->length * bundle->width, bundle++)
+        pick_moves(loop, bundle, cell);
+    loop->best_q8 = larger(emit(loop, row_q8), silent);
+
+    for (int junction = 0; junction < PHY_MAX_JUNCTIONS; junction++)
+        loop->junctions_q8[junction] = junction ? LOST_Q8 : silent;
+    for (cell = 0, bundle = loop->bundles; bundle < end; bundle++) {
         cell += (size_t)bundle->length * bundle->width;
+        const int16_t *last = loop->scores_q8 + cell - bundle->width;
+        int16_t leaving = best_of(last, bundle->width);
+        if (bundle->exit && bundle->length > 1)
+            leaving = larger(leaving, (int16_t)(best_of(last - bundle->width, bundle->width) - loop->skip_q8));
+        loop->junctions_q8[bundle->exit] = larger(loop->junctions_q8[bundle->exit], leaving);
     }
-    memcpy(loop->junctions_q8, junctions, sizeof junctions);
-    loop->best_q8 = LOST_Q8;
-    for (int lane = 0; lane < LANES; lane++)
-        loop->best_q8 = larger(loop->best_q8, best[lane]);
     return loop->best_q8;
 }

@@ -15,7 +15,7 @@ typedef struct {
 typedef struct {
     phy_bundle *bundles;
     uint16_t *states; /* bundle by bundle, [length][width] */
-    int16_t *scores_q8, *emitted_q8;
+    int16_t *scores_q8, *moved_q8;
     size_t n_bundles, n_cells;
     int16_t junctions_q8[PHY_MAX_JUNCTIONS];
     int16_t best_q8;

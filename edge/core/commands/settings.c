@@ -38,11 +38,15 @@ void phy_settings_confine(phy_settings *settings)
     confine(&settings->speech_q8, 1, NATS(1000));
 }
 
+void phy_default_settings(const phy_model *model, phy_settings *settings)
+{
+    *settings = model->scorer == PHY_MIXTURE ? MIXTURE : NETWORK;
+}
+
 void phy_settings_of(const phy_model *model, phy_settings *settings)
 {
     if (model->n_settings == sizeof *settings / sizeof *model->settings && model->settings[0] == PHY_SETTINGS_LAYOUT)
         memcpy(settings, model->settings, sizeof *settings);
     else
-        *settings = model->scorer == PHY_MIXTURE ? MIXTURE : NETWORK;
-    phy_settings_confine(settings);
+        phy_default_settings(model, settings);
 }

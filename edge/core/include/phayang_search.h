@@ -66,6 +66,7 @@ typedef struct {
     phy_judge judges[2]; /* by phy_mode */
 } phy_settings;
 
+void phy_default_settings(const phy_model *model, phy_settings *settings);
 /* The settings that a decoder of this model uses: its own, or the defaults for its kind. */
 void phy_settings_of(const phy_model *model, phy_settings *settings);
 /* Brings each setting into the range that the search is safe in. */
