@@ -111,7 +111,7 @@ def test_a_hundred_phrases_fit_the_arena(player, name, most):
 
 
 def test_a_command_too_long_to_search_is_refused():
-    with pytest.raises(PhayangError, match="shorter|characters"):
+    with pytest.raises(PhayangError, match=r"shorter|characters"):
         Recognizer(model(), Commands.from_phrases(["มา" + "ๆ" * 1100]))
 
 
