@@ -8,6 +8,8 @@ SUITES = (
     "pitch",
     "tones",
     "speed",
+    "dictation",
+    "dictation_cost",
     "scorers",
     "quantising",
     "kiosk",

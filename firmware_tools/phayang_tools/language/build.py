@@ -18,10 +18,11 @@ from phayang_tools.language.syllables import syllable_model
 
 Sentences = list[list[str]]
 
-# Half the weight goes to all text as one, and half to the sources that are edited prose, which chat and
-# assistant commands would otherwise outweigh. A source that is not named here counts as prose.
+# Chat and assistant commands are most of the text, so prose, and within it news and essays, get models of their own
+# in the mixture. A source that is not named here counts as prose.
 _CHAT = ("wisesight", "massive", "smart-home")
-_PROSE_WEIGHT = 0.5
+_FORMAL = ("ud-tud", "ud-pud")
+_ALL_WEIGHT, _PROSE_WEIGHT, _FORMAL_WEIGHT = 0.45, 0.35, 0.2
 _PRIOR_SHARE = 0.5
 _MOST_NGRAMS = {2: 300_000, 3: 150_000}
 _ROOM_FOR_OWN_TEXT = 3
@@ -48,8 +49,9 @@ def build_from_sentences(texts: Mapping[str, Sentences], priors: Mapping[str, fl
     words = [*SOUNDLESS, *vocabulary.pronounced([*priors, *sorted(found)])]
 
     prior = np.array([priors.get(word.text, 0.0) for word in words])
-    shares = ((1 - _PROSE_WEIGHT, everything), (_PROSE_WEIGHT, prose))
-    model = mixed([(weight, kneser_ney(numbered(part, words), prior, _PRIOR_SHARE)) for weight, part in shares])
+    formal = [sentence for name in _FORMAL for sentence in texts.get(name, ())] or prose
+    parts = ((_ALL_WEIGHT, everything), (_PROSE_WEIGHT, prose), (_FORMAL_WEIGHT, formal))
+    model = mixed([(weight, kneser_ney(numbered(part, words), prior, _PRIOR_SHARE)) for weight, part in parts])
     for number, word in enumerate(words):
         if word.text in EDITING_PHRASES:  # people say them, but never write them
             model.unigrams[number] = _EDITING_PROBABILITY

@@ -25,7 +25,7 @@ _TOKEN = re.compile(
     rf"(?P<initials>(?<!{THAI_LETTER})(?:[ก-ฮ]{{1,3}}\.)+)|(?P<thai>{THAI_LETTER}+)|(?P<latin>[A-Za-z]+)"
     r"|(?P<whole>\d+(?:,\d{3}(?!\d))*)(?:\.(?P<decimals>\d+))?|(?P<sign>[ๆ%])"
 )
-_SAID_INITIALS = {"พ.ศ.": "พอศอ", "ค.ศ.": "คอศอ"}
+_ERA = re.compile(r"([พค])\.ศ\.?")
 
 
 def read_texts(paths: Iterable[Path]) -> dict[Path, list[str]]:
@@ -67,7 +67,7 @@ class Reader:
     def sentences(self, lines: Iterable[str]) -> Iterator[list[str]]:
         for line in lines:
             words: list[str] = []
-            for token in _TOKEN.finditer(_NOT_READ.sub(" ", line)):
+            for token in _TOKEN.finditer(_NOT_READ.sub(" ", _ERA.sub(r" \1อศอ ", line))):
                 if token[0] == "ๆ":
                     words += words[-1:]
                 elif said := _said(token):
@@ -92,4 +92,4 @@ def _said(token: re.Match[str]) -> str | None:
         one_by_one = int(digits[0]) == 0 or len(digits) > _MAX_NUMBER_DIGITS
         words = digit_words(digits) if one_by_one else number_words(int(digits))
         return "".join([*words, POINT, *digit_words(token["decimals"])] if token["decimals"] else words)
-    return "เปอร์เซ็นต์" if token[0] == "%" else token["thai"] or _SAID_INITIALS.get(token[0])
+    return "เปอร์เซ็นต์" if token[0] == "%" else token["thai"]
