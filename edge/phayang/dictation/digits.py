@@ -18,6 +18,8 @@ _NUMERALS = f"(?:{_NUMERAL.pattern})+"
 
 # Alone, these are mostly other words: a centre, "a", to thread, to wrap, very, bald.
 _AMBIGUOUS = frozenset([_ZERO, _ONE, "ร้อย", "พัน", "หมื่น", "แสน", MILLION])
+_PROVINCE = ["ร้อย", FINAL_ONE]
+_IDIOMS = frozenset(["น้ำหก", "ทำหก", "หกล้ม", "หกใส่", "สี่แยก", "สามแยก", "สามเหลี่ยม", "สี่เหลี่ยม", "สามล้อ", "สองแถว"])
 _UNITS = "บาท|สตางค์|ดอลลาร์|เปอร์เซ็นต์|องศา|นาฬิกา|โมง|ทุ่ม|ชั่วโมง|นาที|วินาที|ปี|เดือน|กิโลเมตร|กิโลกรัม|กิโล|เมตร|กรัม|ลิตร"
 _LABELS = "วันที่|ครั้งที่|ข้อ|หมายเลข|เลข|เบอร์|ร้อยละ"
 _UNIT, _LABEL = re.compile(_UNITS), re.compile(_LABELS)
@@ -25,7 +27,7 @@ _COMPOUND = re.compile(f"({_LABELS}|ที่)?({_NUMERALS})({_UNITS})?")  # a v
 
 _LEAST_DIGIT_STRING = 3  # สองสามวัน is "a few days"
 _NUMBER_PAUSE_SECONDS = 0.5
-_YEARS = range(1000, 3000)
+_YEARS = range(1000, 3000)  # written without a comma, unless they count something
 
 
 def is_number_word(text: str) -> bool:
@@ -107,10 +109,11 @@ def _number(run: list[str], at: int, before: str, after: str) -> tuple[int, str]
             return string_end, _digit_string(run[at:string_end])
         return _whole(run, end)[0], ""  # a rough amount, as in สองสามวัน and สี่ห้าร้อย
 
-    text = f"{value:,}" if value not in _YEARS or after in ("บาท", "คน") else str(value)
+    text = f"{value:,}" if value not in _YEARS or after == "คน" or _UNIT.fullmatch(after) else str(value)
     if run[end : end + 1] == [POINT] and (decimals := _decimals(run, end + 1)):
         return decimals[0], f"{text}.{decimals[1]}"
-    if end == at + 1 and run[at] in _AMBIGUOUS:
+    is_idiom = len(run) == 1 and not _IDIOMS.isdisjoint([before + run[0], run[0] + after])
+    if is_idiom or run == _PROVINCE or (end == at + 1 and run[at] in _AMBIGUOUS):
         has_unit = end == len(run) and _UNIT.fullmatch(after)
         has_label = at == 0 and run[at] in _DIGITS and (_LABEL.fullmatch(before) or (before, value) == ("ที่", 1))
         if not (has_unit or has_label) or (at and run[at] not in _DIGITS):

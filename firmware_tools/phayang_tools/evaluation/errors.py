@@ -1,5 +1,7 @@
 """How far what was heard is from what was said."""
 
+from collections.abc import Sequence
+
 import jiwer
 
 
@@ -9,4 +11,12 @@ def character_errors(reference: str, heard: str) -> tuple[int, int]:
     if not reference or not heard:
         return len(reference + heard), len(reference)
     alignment = jiwer.process_characters(reference, heard)
+    return alignment.substitutions + alignment.deletions + alignment.insertions, len(reference)
+
+
+def syllable_errors(reference: Sequence[str], heard: Sequence[str]) -> tuple[int, int]:
+    """The same for syllables such as `khr-vva-ng-2`, without their tones."""
+    if not reference or not heard:
+        return len(reference) + len(heard), len(reference)
+    alignment = jiwer.process_words(*(" ".join(s.rpartition("-")[0] for s in sounds) for sounds in (reference, heard)))
     return alignment.substitutions + alignment.deletions + alignment.insertions, len(reference)

@@ -13,7 +13,7 @@ from phayang.errors import PhayangError
 from phayang_tools.language import credits, vocabulary
 from phayang_tools.language.files import pack_language, unpack_ngrams, unpack_words
 from phayang_tools.language.ngrams import Keys, kneser_ney, mixed, pruned
-from phayang_tools.language.sentences import Reader
+from phayang_tools.language.sentences import ERAS, Reader
 from phayang_tools.language.syllables import syllable_model
 
 Sentences = list[list[str]]
@@ -32,7 +32,7 @@ _EDITING_PROBABILITY = 2e-3
 
 def build(sources: Mapping[Path, list[str]], out: Path, *, word_lists: bool = True) -> None:
     """`sources` has the lines of each text file."""
-    priors = vocabulary.priors(word_lists) | dict.fromkeys(EDITING_PHRASES, 1e-6)
+    priors = vocabulary.priors(word_lists) | dict.fromkeys([*EDITING_PHRASES, *ERAS], 1e-6)
     reader = Reader(priors)
     texts: dict[str, Sentences] = {}
     for path, lines in sources.items():

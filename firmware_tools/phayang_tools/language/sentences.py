@@ -16,16 +16,17 @@ from phayang.thai.segment import segment
 from phayang.thai.text import THAI_LETTER, normalize
 
 MAX_BYTES = 64 << 20
+ERAS = ("พ.ศ.", "ค.ศ.")  # the abbreviations that are said as they are written
 UNSPOKEN = SOUNDLESS[UNKNOWN].text  # stands for Latin letters, initials and the like
 
 _MAX_NUMBER_DIGITS = 9
+_ERA = "|".join(map(re.escape, ERAS))
 _THAI = re.compile(f"{THAI_LETTER}+")
 _NOT_READ = re.compile(r"https?://\S+|www\.\S+|[#@]\S+|(?<![\d,.])5{3,}\+*(?![\d,.])")  # 555 is laughter
 _TOKEN = re.compile(
-    rf"(?P<initials>(?<!{THAI_LETTER})(?:[ก-ฮ]{{1,3}}\.)+)|(?P<thai>{THAI_LETTER}+)|(?P<latin>[A-Za-z]+)"
-    r"|(?P<whole>\d+(?:,\d{3}(?!\d))*)(?:\.(?P<decimals>\d+))?|(?P<sign>[ๆ%])"
+    rf"{_ERA}|(?<!{THAI_LETTER})(?:[ก-ฮ]{{1,3}}\.)+|(?P<thai>(?:(?!{_ERA}){THAI_LETTER})+)|[A-Za-z]+"
+    r"|(?P<whole>\d+(?:,\d{3}(?!\d))*)(?:\.(?P<decimals>\d+))?|[ๆ%]"
 )
-_ERA = re.compile(r"([พค])\.ศ\.?")
 
 
 def read_texts(paths: Iterable[Path]) -> dict[Path, list[str]]:
@@ -67,9 +68,11 @@ class Reader:
     def sentences(self, lines: Iterable[str]) -> Iterator[list[str]]:
         for line in lines:
             words: list[str] = []
-            for token in _TOKEN.finditer(_NOT_READ.sub(" ", _ERA.sub(r" \1อศอ ", line))):
+            for token in _TOKEN.finditer(_NOT_READ.sub(" ", line)):
                 if token[0] == "ๆ":
                     words += words[-1:]
+                elif token[0] in ERAS:
+                    words.append(token[0])
                 elif said := _said(token):
                     words += self._cut(said)
                 elif words[-1:] != [UNSPOKEN]:
