@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from phayang import Recognizer
+from phayang._core import lib
 from phayang.audio.files import read_pcm
 from phayang.command_search import CommandSearch
 from phayang.grammar import Commands, load_commands
@@ -108,6 +109,7 @@ def test_the_runtime_is_loaded_only_when_a_result_has_a_rival_in_tone(drills, ph
     code = """
 import sys
 from phayang import Recognizer
+from phayang._core import lib
 from phayang.audio.files import read_pcm
 from phayang.grammar import Commands
 recognizer = Recognizer("accurate", Commands.from_phrases(sys.argv[2].split()), threshold=0)
@@ -115,3 +117,21 @@ heard = recognizer.feed(read_pcm(sys.argv[1])) + recognizer.finish()
 print(heard[0].text, "ai_edge_litert" in sys.modules)"""
     command = [sys.executable, "-c", code, drills[2].audio, phrases]
     assert subprocess.check_output(command, env=environment(), encoding="utf-8") == f"ค่า {loaded}\n"
+
+
+def test_in_dictation_pitch_overturns_a_word_that_the_language_model_leaves_open(drills):
+    """The search's word is swapped for one in another tone, and the second look must bring the right one back."""
+    recognizer = Recognizer("accurate", threshold=0)
+    search = recognizer._search
+    words = search._languages[lib.PHY_WORDS]
+    entries = words.sounding_like((Syllable.parse("kh-aa-z-0"),))
+    wrong = next(entry for entry in entries if words.text(entry) == "คา")
+    read = search._heard
+
+    def misheard(count):
+        times = [time for word in read(count) for time in word.times]
+        return [search._entry(lib.PHY_WORDS, wrong, [(times[0][0], times[-1][1])])]
+
+    search._heard = misheard
+    tones = [hear(recognizer, read_pcm(drills[tone].audio))[0].syllables[0].sound for tone in (2, 3, 4)]
+    assert tones == ["kh-aa-z-2", "kh-aa-z-3", "kh-aa-z-4"]

@@ -14,13 +14,16 @@ from phayang.dictation.inventory import chains
 from phayang.dictation.language import SYLLABLES_FILE, WORDS_FILE, Language, bundled_folder
 from phayang.dictation.settings import Settings, settings_for
 from phayang.dictation.text import text_of, written
+from phayang.dictation.tones import retoned
 from phayang.dictation.tree import BOUNDARY, UNKNOWN
 from phayang.model import Model, aligned_block
 from phayang.results import TimedSyllable, TimedWord, Utterance
 from phayang.search import Q15
 from phayang.thai.syllable import Reading
+from phayang.tones.judge import ToneJudge
 
 DEFAULT_THRESHOLD = 0.1  # a wrong word is easier to mend than a lost sentence
+_KEPT_SECONDS = 22  # more than the longest utterance
 _CONTEXT = 2  # the words on each side that a trigram can see
 
 
@@ -57,12 +60,14 @@ class DictationSearch:
         self._search: Any = search[0]
         self.decoder: Any = decoder[0]
         self._tokens = ffi.new("phy_token[]", lib.PHY_MAX_TOKENS)
+        self.judge = ToneJudge(model, self.decoder, _KEPT_SECONDS)
 
     def utterance(self, result: Any) -> Utterance:
         start, end, confidence = result.start_ms / 1000, result.end_ms / 1000, round(result.confidence_q15 / Q15, 3)
         if confidence < self._threshold:
             return Utterance(start, end, "", confidence)
         heard = self._heard(lib.phy_dictation_tokens(self._search, self._tokens))
+        heard = retoned(heard, self.rivals, self.settings.language_weight, self.judge)
         words = self._written(heard)
         syllables = (
             TimedSyllable(str(syllable), *times)

@@ -77,6 +77,13 @@ def align(units: Units, rows: Rows, words: Sequence[Sequence[Reading]]) -> Align
     return Alignment(spans, score) if visits else None
 
 
+def with_rhyme(units: Units, rows: Rows, syllable: Syllable, start: int, end: int) -> Span:
+    """Parts a syllable that a search has placed, far more cheaply than aligning it again."""
+    own = rows[start : end - 1]
+    lead = own[:, units.onset(syllable)].max(axis=1).astype(np.int64) - own[:, units.rhyme(syllable)].max(axis=1)
+    return Span(syllable, start, start + 1 + int(lead.cumsum().argmax()) if len(own) else start, end)
+
+
 def free_syllables(units: Units, rows: Rows, entry_costs: Floats, pause_costs: Floats) -> Alignment:
     """The best string of any syllables, as one word. Costs are in nats a row: of starting a rhyme, and of pausing."""
     names = ["", *units.onsets, *units.rhymes]

@@ -37,7 +37,10 @@ class ToneSearch(CommandSearch):
             return utterance
         said = [arc.said for arc in self.path() if arc.said]
         rivals = Rivals(self.commands.graph, said)
-        if not rivals.need_tone or (evidence := self.judge.evidence(said, utterance.start, utterance.end)) is None:
+        if not rivals.need_tone:
+            return utterance
+        timed = [(sound, each.start, each.end) for sound, each in zip(said, utterance.syllables, strict=True)]
+        if (evidence := self.judge.evidence(timed)) is None:
             return utterance
         path, probability = rivals.best(evidence.tolist())
         # The core's confidence is in the sounds alone; the doubt about the tones is added here.

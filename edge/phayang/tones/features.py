@@ -85,7 +85,8 @@ def features(pitch: Pitch, spans: Sequence[Span], voice: Voice) -> Floats:
         np.log1p(np.minimum([starts - starts[0], ends[-1] - ends], 300).T / 40),
         np.tile([voice.level / 6, np.log(voice.spread / 2.5) * 2, np.log(voice.frames / 200 + 0.1)], (len(spans), 1)),
     ]
-    return np.clip(np.hstack(columns), -INPUT_LIMIT, INPUT_LIMIT)
+    inputs: Floats = np.clip(np.hstack(columns), -INPUT_LIMIT, INPUT_LIMIT)
+    return inputs
 
 
 def _shifted(values: Floats, offset: int) -> Floats:

@@ -7,12 +7,15 @@ from typing import Any
 from phayang.model import Model
 from phayang.recent import RecentSpeech
 from phayang.thai.syllable import Syllable
-from phayang.tones.align import align
+from phayang.tones.align import with_rhyme
 from phayang.tones.classifier import Classifier
 from phayang.tones.pitch import HOP, Floats, analyse
 from phayang.tones.voice import Voice
 
 _MARGIN_MS = 200  # the faint end of a tone may lie beyond the last syllable
+
+
+Said = tuple[Syllable, float, float]  # with its start and end in seconds
 
 
 class ToneJudge:
@@ -35,19 +38,19 @@ class ToneJudge:
         self._recent.reset()
         self._voice = Voice()
 
-    def evidence(self, syllables: Sequence[Syllable], start: float, end: float) -> Floats | None:
-        """[syllables, tones] in nats, for those said between two times of the decoder's latest result.
-
-        None when that speech is no longer kept.
-        """
-        model, start_ms = self._model, round(1000 * start)
-        kept_from, pcm, rows = self._recent.between(start_ms - _MARGIN_MS, round(1000 * end) + _MARGIN_MS)
-        if kept_from > start_ms or not syllables:
-            return None
-        alignment = align(model.units, rows[: len(pcm) // (HOP * model.frame_step)], [[tuple(syllables)]])
-        if alignment is None:
+    def evidence(self, said: Sequence[Said]) -> Floats | None:
+        """[syllables, tones] in nats, for the decoder's latest result. None when that speech is no longer kept."""
+        model, row_ms = self._model, 10 * self._model.frame_step
+        times_ms = [(round(1000 * start), round(1000 * end)) for _, start, end in said]
+        origin_ms, pcm, rows = self._recent.between(times_ms[0][0] - _MARGIN_MS, times_ms[-1][1] + _MARGIN_MS)
+        extents = [((start - origin_ms) // row_ms, (end - origin_ms) // row_ms) for start, end in times_ms]
+        kept = min(len(rows), len(pcm) // (HOP * model.frame_step))
+        if not all(0 <= start < end <= kept for start, end in extents):
             return None
         pitch = analyse(pcm)
-        spans = [span.scaled(model.frame_step) for span in alignment.words[0]]
+        spans = [
+            with_rhyme(model.units, rows, syllable, *extent).scaled(model.frame_step)
+            for (syllable, _, _), extent in zip(said, extents, strict=True)
+        ]
         self._voice = self._voice.having_heard(pitch, spans)
         return self._classifier.evidence(pitch, rows, spans, self._voice).scores

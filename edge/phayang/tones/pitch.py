@@ -35,7 +35,8 @@ def analyse(pcm: Pcm) -> Pitch:
         samples = ffi.from_buffer("int16_t[]", np.ascontiguousarray(pcm, np.int16))
         status = lib.phy_pitch_track(aligned, size, samples, len(pcm), ffi.from_buffer("phy_pitch_frame[]", frames))
         assert status == 0
-    return Pitch(frames[:, 0] / 16, frames[:, 1] / 4096, frames[:, 2] * (_DECIBELS_A_DOUBLING / 256))
+    f0_q4, periodicity_q12, energy_q8 = frames.T.astype(np.float64)
+    return Pitch(f0_q4 / 16, periodicity_q12 / 4096, energy_q8 * (_DECIBELS_A_DOUBLING / 256))
 
 
 def track(pcm: Pcm) -> Floats:

@@ -11,6 +11,7 @@ from phayang.tones.pitch import Floats
 from phayang_tools.tones.tflite_writer import FloatLayer
 
 _BATCH = 256
+_BLUR = 0.25  # noise on the inputs: the corpus is small, and the network would learn its syllables by heart
 
 
 def fit(
@@ -19,12 +20,12 @@ def fit(
     """The log priors are added to the outputs in training alone, so the network learns likelihoods."""
     torch.manual_seed(0)
     linears = [torch.nn.Linear(*sizes) for sizes in pairwise([inputs.shape[1], *hidden, priors.shape[1]])]
-    optimiser = torch.optim.AdamW([p for linear in linears for p in linear.parameters()], weight_decay=0.1, fused=True)
+    optimiser = torch.optim.AdamW([p for linear in linears for p in linear.parameters()], weight_decay=0.4, fused=True)
     schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 4e-3, total_steps=steps, pct_start=0.1)
     features, targets, offsets = torch.from_numpy(inputs), torch.from_numpy(tones), torch.from_numpy(priors).float()
     for _ in range(steps):
         batch = torch.randint(len(features), (_BATCH,))
-        values = features[batch] + 0.1 * torch.randn(_BATCH, inputs.shape[1])
+        values = features[batch] + _BLUR * torch.randn(_BATCH, inputs.shape[1])
         for linear in linears[:-1]:
             values = torch.relu(linear(values))
         loss = torch.nn.functional.cross_entropy(linears[-1](values) + offsets[batch], targets[batch])

@@ -22,8 +22,8 @@ from phayang_tools.tones.examples import Recording
 from phayang_tools.tones.tflite_writer import quantise, serialise
 
 _HIDDEN = (192, 96)
-_ROUNDS, _STEPS = 20_000, 12_000
-_QUICK = 25  # times less of each
+_ROUNDS, _STEPS = 12_000, 6_000
+_QUICK = 20  # times less of each
 _ENOUGH_CLIPS = 30
 
 

@@ -17,13 +17,30 @@ from phayang_tools.tones.examples import Example
 
 Random = np.random.Generator
 
-# Semitones above the speaker's level at each quarter of the rhyme. Speakers lie anywhere between a tone's forms.
+# Semitones above the speaker's level at each quarter of the rhyme. Speakers lie anywhere between a tone's forms,
+# which span what syllables before a pause do in the training speech.
 _CITATION_FORMS = (
-    ((0.3, 0.2, 0.1, 0.0, -0.3), (0.5, 0.2, 0.0, -0.7, -2.2), (0.5, 0.0, -0.5, -1.0, -1.5)),
+    (
+        (0.3, 0.2, 0.1, 0.0, -0.3),
+        (0.5, 0.2, 0.0, -0.7, -2.2),
+        (0.5, 0.0, -0.5, -1.0, -1.5),
+        (0.4, 0.1, -0.2, -1.5, -5.0),
+    ),
     ((-0.5, -2.2, -3.3, -4.0, -4.8), (-1.5, -2.8, -3.4, -3.7, -3.6), (-0.5, -1.8, -3.0, -4.5, -6.0)),
-    ((3.0, 4.3, 3.8, 0.5, -3.5), (3.0, 4.0, 4.3, 3.4, 0.5), (4.2, 4.4, 3.0, -0.5, -3.0), (2.0, 3.8, 4.5, 2.8, -2.5)),
+    (
+        (3.0, 4.3, 3.8, 0.5, -3.5),
+        (3.0, 4.0, 4.3, 3.4, 0.5),
+        (4.2, 4.4, 3.0, -0.5, -3.0),
+        (2.0, 3.8, 4.5, 2.8, -2.5),
+        (3.8, 4.3, 3.2, -0.5, -6.0),
+    ),
     ((1.0, 1.0, 1.6, 3.0, 4.5), (0.8, 0.1, 0.3, 1.8, 4.5), (1.5, 2.2, 3.2, 4.4, 3.8), (0.8, 0.8, 2.0, 4.5, 5.0)),
-    ((-1.0, -2.8, -3.2, -0.5, 4.5), (-0.8, -2.8, -3.8, -2.8, 0.8), (-1.5, -3.0, -2.0, 1.5, 5.0)),
+    (
+        (-1.0, -2.8, -3.2, -0.5, 4.5),
+        (-0.8, -2.8, -3.8, -2.8, 0.8),
+        (-1.5, -3.0, -2.0, 1.5, 5.0),
+        (-1.5, -3.5, -3.5, 0.5, 7.0),
+    ),
 )
 _MARGIN = 3  # frames kept about a cut
 
@@ -88,11 +105,11 @@ def cited(syllable: Example, level: float, reach: float, random: Random) -> Exam
     tone = int(random.choice(allowed_tones(sound) if random.random() < 0.95 else len(TONE_NAMES)))
 
     forms = np.array(_CITATION_FORMS[tone])
-    knots = random.dirichlet(np.full(len(forms), 0.5)) @ forms * reach * random.uniform(0.85, 1.15)
+    knots = random.dirichlet(np.full(len(forms), 0.3)) @ forms * reach * random.uniform(0.85, 1.15)
     knots += random.normal(0, 0.25, 5) + random.normal(0, 0.5) * np.linspace(-1, 1, 5) + random.normal(level, 0.7)
     (first,), (last,) = voiced_extents(slow.pitch, slow.spans)
     progress = (np.arange(len(slow.pitch.f0)) - first) / max(last - first - 1, 1)
-    reached = random.uniform(0.85, 1.08) if live else random.uniform(0.65, 1)  # a stop cuts the contour short
+    reached = random.uniform(0.85, 1.2) if live else random.uniform(0.65, 1)  # a stop cuts the contour short
     shares = np.clip(progress, 0, 1) ** np.exp(random.normal(0, 0.2)) * reached
     contour = np.polyval(np.polyfit(np.linspace(0, 1, 5), knots, 4), np.minimum(shares, 1))
 
