@@ -64,6 +64,12 @@ def test_size_and_nesting_are_limited(config, text):
         read_config(config(text))
 
 
+def test_a_set_may_share_a_settings_name_but_a_misplaced_setting_is_caught(config):
+    assert list(read_config(config(commands='[commands]\nplayer =\u00a0"commands.yaml"')).sets) == ["player"]
+    with pytest.raises(PhayangError, match=r":3: 'device' names no command file"):
+        read_config(config('device = "USB"', '[commands]\nmenu = "commands.yaml"'))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "tis-620"])
 def test_windows_files_read_alike_and_paths_start_at_the_file(tmp_path, encoding):
     path = tmp_path / "a.toml"

@@ -16,6 +16,7 @@ from wyoming.info import Describe, Info
 from wyoming.wake import Detect, Detection
 from zeroconf import Zeroconf
 
+from phayang.audio.files import read_pcm
 from phayang.daemon.tcp import MAX_CONNECTIONS
 from phayang.daemon.wyoming import session
 from phayang.daemon.wyoming.engine import MAX_TRANSCRIPTIONS, Engine, Settings
@@ -23,7 +24,7 @@ from phayang.dictation import Dictation
 from phayang.results import Utterance
 from phayang_tools.evaluation.rig import PATIENCE_SECONDS
 from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, connect, exchange, joined
-from support.programs import phayang
+from support.programs import ROOT, phayang
 
 ANY_PORT = "--uri=tcp://127.0.0.1:0"
 CHUNK = b'{"type": "audio-chunk", "data": {"rate": 16000, "width": 2, "channels": 1}, "payload_length": 2}\n\0\0'
@@ -97,6 +98,14 @@ def test_dictation_is_unspaced_with_digits(start, say):
     numbers = map(say, (VOLUME, "เลื่อนวีดีโอไปสามสิบวินาที", "ย้อนวีดีโอไปสิบห้าวินาที"))
     [text] = transcribe(start("serve", ANY_PORT).port, joined(*numbers, say(SEARCH)))
     assert re.search("[0-9]{2}", text) and "ค้นหา" in text and not re.search("[ก-๙] | [ก-๙]", text)
+
+
+def test_home_assistants_own_sentences_are_served(start, tmp_path):
+    (tmp_path / "home.yaml").write_text("home_assistant: {areas: [ห้องครัว], devices: {light: [ไฟห้องนอน]}}", "utf-8")
+    daemon = start("serve", ANY_PORT, "--commands", tmp_path / "home.yaml")
+    synthetic = read_pcm(ROOT / "examples" / "demo" / "synthetic.flac")
+    assert transcribe(daemon.port, synthetic) == ["เปิดไฟห้องนอน"]
+    assert "wildcard" in daemon.log
 
 
 def test_a_plain_list_keeps_its_words_and_a_name_its_space(tmp_path):

@@ -40,7 +40,7 @@ class Table:
 
     @classmethod
     def read(cls, file: Path) -> "Table":
-        source = read_text(file)
+        source = read_text(file).replace("\u00a0", " ")  # text copied from a web page has no-break spaces
         if len(source) > MAX_CHARACTERS:
             raise PhayangError(f"{file}: too long for a config file. Keep it under {MAX_CHARACTERS} characters.")
         too_deep = PhayangError(f"{file}: nested too deeply. Keep to {MAX_DEPTH} levels.")
