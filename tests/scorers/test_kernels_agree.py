@@ -9,7 +9,7 @@ from scorer_models import damaged, extreme_network
 
 from phayang import container
 from phayang.errors import PhayangError
-from phayang.model import FILE_NAME, KIND, VERSION, Model, available_kernels
+from phayang.model import BUNDLED, FILE_NAME, KIND, VERSION, Model, available_kernels, load_model
 from phayang.scores import score_frames
 from support.programs import ROOT, require_program
 
@@ -93,6 +93,14 @@ def sanitised(tmp_path_factory):
 @pytest.mark.parametrize("kernels", available_kernels())
 def test_this_cpu_equals_plain_c_under_the_sanitisers(sanitised, sound_and_extreme, kernels):
     assert hashes(output(sanitised, kernels, *sound_and_extreme.arguments)) == sound_and_extreme.expected
+
+
+@pytest.mark.parametrize("name", BUNDLED)
+def test_a_bundled_model_scores_alike_on_every_set_of_this_cpu(name, speech_frames):
+    folder = load_model(name).folder
+    *fast, plain = (score_frames(Model(folder, kernels), speech_frames[:200]) for kernels in available_kernels())
+    assert len(set(plain.argmax(1))) > 10
+    assert all((rows == plain).all() for rows in fast)
 
 
 @pytest.mark.parametrize("machine", ARM)
