@@ -20,7 +20,7 @@ def compact(states: int) -> Network:
 
 
 def accurate(states: int) -> Network:
-    """The encoder of whisper-tiny with banded attention, and one new layer. Looks 0.46 s ahead."""
+    """The encoder of whisper-tiny with banded attention, and one new layer. Looks 0.47 s ahead."""
     width, depth = 384, 4
     shape = encoder_shape(width, depth, back=64, ahead=5)
     shape[-1]["hidden"] = 2 * width  # halved, so that the file stays under 8 MB
