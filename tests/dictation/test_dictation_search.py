@@ -1,5 +1,6 @@
 """The C search with the language model that ships, on synthetic rows."""
 
+import shutil
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from phayang import Dictation, PhayangError, load_model
 from phayang._core import lib
 from phayang.dictation.language import WORDS_FILE, Language, bundled_folder
 from phayang.dictation.search import DictationSearch, Heard
-from phayang.dictation.settings import settings_for
+from phayang.dictation.settings import FILE_NAME, default_settings, settings_for
 from support.rows import rows_saying, sounds
 
 SENTENCE = "วันนี้อากาศดีมากเราจะไปเที่ยวทะเลกับครอบครัว"
@@ -21,8 +22,8 @@ def model():
     return load_model("accurate")
 
 
-def hear(model, *parts, settings=None, **options):
-    return list(DictationSearch(model, Dictation(**options), 0, settings).replay(rows_saying(model, *parts)))
+def hear(model, *parts, **options):
+    return list(DictationSearch(model, Dictation(**options), 0).replay(rows_saying(model, *parts)))
 
 
 def texts(utterances):
@@ -84,15 +85,15 @@ def test_speech_without_an_end_is_given_in_parts_and_none_is_lost(model, pause):
 
 
 def test_a_small_arena_still_hears_clear_speech(model):
-    assert texts(hear(model, SENTENCE, settings=replace(settings_for(model), max_active=50))) == [SENTENCE]
+    search = DictationSearch(model, Dictation(), max_active=50)
+    assert texts(search.replay(rows_saying(model, SENTENCE))) == [SENTENCE]
 
 
 @pytest.mark.parametrize("spread", [1, 300, 32768])
 def test_rows_that_fill_the_arena_narrow_the_beam_and_leave_no_harm(model, spread):
-    widest = replace(settings_for(model), beam=4000, word_beam=4000, max_active=300)
     clear = rows_saying(model, 2.0, SENTENCE)
-    confusion = -np.random.default_rng(spread).integers(spread, size=(1200, clear.shape[1])).astype(np.int16)
-    heard = list(DictationSearch(model, Dictation(), 0, widest).replay(np.concatenate([confusion, clear])))
+    confusion = -np.random.default_rng(spread).integers(spread, size=(1100, clear.shape[1])).astype(np.int16)
+    heard = list(DictationSearch(model, Dictation(), 0).replay(np.concatenate([confusion, clear])))
     assert heard[-1].text == SENTENCE
 
 
@@ -143,3 +144,16 @@ def test_a_bad_own_word_is_named_with_its_line(model, tmp_path, line, cause):
     (tmp_path / "words.txt").write_text(f"สมชาย\n{line}\n", "utf-8")
     with pytest.raises(PhayangError, match=f"words.txt:2: .*{cause}"):
         DictationSearch(model, Dictation(words=tmp_path / "words.txt"))
+
+
+def test_a_model_folder_may_hold_its_own_settings(tmp_path):
+    shutil.copy(load_model("compact").path, tmp_path)
+    model = load_model(tmp_path)
+    assert settings_for(model) == default_settings(model)
+    fitted = replace(default_settings(model), language_weight=5, word_cost=-1)
+    (tmp_path / FILE_NAME).write_text(fitted.to_json())
+    assert settings_for(model) == fitted
+    for bad in ("[]", "{", replace(fitted, tone_weight=-1).to_json(), replace(fitted, bias=float("nan")).to_json()):
+        (tmp_path / FILE_NAME).write_text(bad)
+        with pytest.raises(PhayangError, match=f"{FILE_NAME}: is damaged"):
+            settings_for(model)

@@ -26,7 +26,7 @@ void phy_tree_beam_layout(phy_tree_beam *beam, phy_arena *arena, const phy_dicta
     beam->plan = *plan;
     beam->eighth_weight = plan->settings.language_weight / 8;
     beam->skip_cost = plan->model->frame_step > 1 ? plan->settings.skip_cost : NEVER;
-    beam->capacity = ROOM_FOR_NEWCOMERS * (uint32_t)plan->settings.max_active;
+    beam->capacity = ROOM_FOR_NEWCOMERS * (uint32_t)plan->max_active;
     while (beam->slot_mask < 2 * beam->capacity) beam->slot_mask = 2 * beam->slot_mask + 1;
 
     beam->units = phy_arena_take(arena, plan->n_chains + 1, sizeof *beam->units);
@@ -86,13 +86,13 @@ static void enter_pause(phy_tree_beam *beam, uint32_t history, int32_t score, ui
 void phy_tree_beam_restart(phy_tree_beam *beam, int32_t row, uint32_t history)
 {
     beam->row = row;
-    beam->offset = 0;
+    beam->offset = beam->doubt = beam->clarity = 0;
     beam->best = 0;
     beam->width = beam->plan.settings.beam;
     beam->cut = -beam->width;
     beam->n_active = 0;
     memset(beam->slots, 0, (beam->slot_mask + 1) * sizeof *beam->slots);
-    beam->traces[0] = (phy_trace){0, 0, PHY_LABEL_PAUSE, row, 0};
+    beam->traces[0] = (phy_trace){0, 0, PHY_LABEL_PAUSE, row, 0, 0, 0};
     beam->n_traces = 1;
     enter_pause(beam, PHY_HISTORY_OF(PHY_BOUNDARY), 0, 0);
     enter_pause(beam, history, 0, 0);
@@ -116,7 +116,8 @@ static void score_units(phy_tree_beam *beam, const int16_t *row, int32_t shift)
     }
     int32_t silence = row[0];
     for (int32_t state = 1; state < plan->model->n_silence; state++) silence = larger(silence, row[state]);
-    beam->units[plan->n_chains].states[0] = silence - shift;
+    beam->units[plan->n_chains].states[0] = silence + plan->settings.silence_bonus - shift;
+    phy_cues_add(beam, row, silence);
 
     /* Against the likeliest tone, so that doubt about tones does not shorten rhymes. */
     const int16_t *tones = row + plan->model->n_states;
@@ -184,7 +185,7 @@ static void advance(phy_tree_beam *beam)
 /* The least score that survives: within the beam, and among the best max_active or so. */
 static int32_t find_cut(const phy_tree_beam *beam)
 {
-    uint32_t most = (uint32_t)beam->plan.settings.max_active;
+    uint32_t most = (uint32_t)beam->plan.max_active;
     if (beam->n_active <= most) return beam->best - beam->width;
     int shift = 0;
     while (beam->width >> shift >= HISTOGRAM_BINS) shift++;

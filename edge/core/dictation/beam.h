@@ -18,7 +18,7 @@ typedef struct {
     uint16_t syllables; /* on the path so far; PHY_MAX_TOKENS at most */
     int32_t label;
     int32_t end_row; /* the first row after it */
-    uint32_t score;  /* of the path so far; wraps, so only differences mean something */
+    uint32_t score, doubt, clarity; /* so far; they wrap, so only differences mean something */
 } phy_trace;
 
 /* A tree node after one history: the best path into each of its unit's states. The root stands for a pause. */
@@ -66,6 +66,7 @@ typedef struct {
 
     int32_t row;       /* rows stepped in this segment */
     uint32_t offset;   /* taken off the scores so far, to keep them near 0 */
+    uint32_t doubt, clarity;
     int32_t best, cut; /* the best score of the latest row, and the least that survives */
     int32_t width;     /* the beam, narrowed while room is short */
 
@@ -109,6 +110,9 @@ void phy_joins_gather(phy_tree_beam *beam);
 void phy_joins_open(phy_tree_beam *beam);
 /* Adds each join again with its shorter histories, at their back-off cost. */
 void phy_joins_back_off(phy_tree_beam *beam);
+
+/* cues.c */
+void phy_cues_add(phy_tree_beam *beam, const int16_t *row, int32_t silence);
 
 /* traces.c */
 #define PHY_TRACES 16384

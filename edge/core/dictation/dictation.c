@@ -1,4 +1,4 @@
-/* The dictation search as the decoder sees it: where utterances end, and how sure each one is. */
+/* The dictation search as the decoder sees it: where utterances end, and what they hold. */
 #include <string.h>
 
 #include "beam.h"
@@ -28,48 +28,34 @@ static uint64_t time_of(const phy_dictation *self, int32_t row)
     return self->start_ms + (uint64_t)row * (uint64_t)self->row_ms;
 }
 
-/* The syllables of the whole words on a path, and what they cost it. */
-static size_t read_path(const phy_dictation *self, phy_trace trace, phy_token *tokens, int64_t *cost)
+/* The syllables of the whole words on a path. */
+static size_t read_path(const phy_dictation *self, phy_trace trace, phy_token *tokens)
 {
     const phy_trace *traces = self->beam.traces;
     while (trace.syllables && trace.label < 0) trace = traces[trace.earlier];
     size_t count = trace.syllables;
-    for (*cost = 0; trace.syllables; trace = traces[trace.earlier]) {
+    for (; trace.syllables; trace = traces[trace.earlier]) {
         if (trace.label == PHY_LABEL_PAUSE) continue;
-        phy_token *token = &tokens[trace.syllables - 1];
-        *token = (phy_token){time_of(self, traces[trace.earlier].end_row), time_of(self, trace.end_row), -1, -1};
-        if (trace.label >= 0) {
-            token->vocabulary = (int32_t)phy_place_vocabulary((uint32_t)trace.label);
-            token->entry = (int32_t)phy_place_index((uint32_t)trace.label);
-        }
-        uint32_t lost = traces[trace.earlier].score - trace.score;
-        *cost += lost <= INT32_MAX ? (int64_t)lost : (int64_t)lost - ((int64_t)1 << 32);
+        const phy_trace *earlier = &traces[trace.earlier];
+        uint32_t lost = earlier->score - trace.score;
+        tokens[trace.syllables - 1] = (phy_token){
+            .start_ms = time_of(self, earlier->end_row),
+            .end_ms = time_of(self, trace.end_row),
+            .vocabulary = trace.label < 0 ? -1 : (int32_t)phy_place_vocabulary((uint32_t)trace.label),
+            .entry = trace.label < 0 ? -1 : (int32_t)phy_place_index((uint32_t)trace.label),
+            .cost = lost <= INT32_MAX ? (int32_t)lost : -(int32_t)~lost - 1,
+            .doubt = trace.doubt - earlier->doubt,
+            .clarity = trace.clarity - earlier->clarity,
+        };
     }
     return count;
 }
 
-/* Words that suit both the sound and the language lose little to each row's best state. */
-static int32_t confidence_q15(const phy_dictation *self, int64_t cost)
-{
-    const phy_dictation_settings *settings = &self->beam.plan.settings;
-    int64_t speech_ms = 0;
-    for (size_t i = 0; i < self->n_tokens; i++)
-        speech_ms += (int64_t)(self->tokens[i].end_ms - self->tokens[i].start_ms);
-    int64_t margin = settings->even_odds - cost * 10 / speech_ms;
-    int64_t size = margin < 0 ? -margin : margin;
-    return (int32_t)(16384 + 16383 * margin / (size + settings->odds_scale));
-}
-
 static void report(phy_dictation *self, phy_trace last)
 {
-    int64_t cost;
-    if (!last.syllables) return;
-    self->n_tokens = read_path(self, last, self->tokens, &cost);
+    self->n_tokens = read_path(self, last, self->tokens);
     if (!self->n_tokens) return;
-    memset(&self->result, 0, sizeof self->result);
-    self->result.start_ms = self->tokens[0].start_ms;
-    self->result.end_ms = self->tokens[self->n_tokens - 1].end_ms;
-    self->result.confidence_q15 = confidence_q15(self, cost);
+    self->result = (phy_result){.start_ms = self->tokens[0].start_ms, .end_ms = self->tokens[self->n_tokens - 1].end_ms};
     self->ready = 1;
 }
 
@@ -156,14 +142,12 @@ static int within(int32_t value, int32_t least, int32_t most) { return least <= 
 
 static int settings_are_sound(const phy_dictation_settings *s)
 {
-    const int32_t costs[] = {s->word_cost, s->syllable_cost, s->unknown_cost, s->even_odds};
-    const int32_t positive[] = {s->pause_cost, s->skip_cost, s->variant_cost, s->beam, s->word_beam, s->odds_scale};
+    const int32_t costs[] = {s->word_cost, s->syllable_cost, s->unknown_cost, s->silence_bonus};
     for (size_t i = 0; i < sizeof costs / sizeof *costs; i++)
         if (!within(costs[i], -MAX_COST, MAX_COST)) return 0;
-    for (size_t i = 0; i < sizeof positive / sizeof *positive; i++)
-        if (!within(positive[i], 1, MAX_COST)) return 0;
     return within(s->language_weight, 0, MAX_WEIGHT) && within(s->tone_weight, 0, MAX_WEIGHT) &&
-           within(s->max_active, 16, 20000);
+           within(s->skip_cost, 0, MAX_COST) && within(s->variant_cost, 0, MAX_COST) &&
+           within(s->pause_cost, 1, MAX_COST) && within(s->beam, 1, MAX_COST) && within(s->word_beam, 1, MAX_COST);
 }
 
 static int chain_is_sound(const phy_dictation_plan *plan, const phy_chain *chain)
@@ -186,7 +170,7 @@ static int plan_is_sound(const phy_dictation_plan *plan)
     }
     for (size_t unit = 0; unit < plan->n_chains; unit++)
         if (!chain_is_sound(plan, &plan->chains[unit])) return 0;
-    return settings_are_sound(&plan->settings);
+    return within(plan->max_active, 16, 20000) && settings_are_sound(&plan->settings);
 }
 
 static phy_dictation *layout(phy_arena *arena, const phy_dictation_plan *plan, phy_decoder **decoder)
@@ -232,9 +216,8 @@ size_t phy_dictation_tokens(const phy_dictation *dictation, phy_token *tokens)
 size_t phy_dictation_partial(const phy_dictation *dictation, phy_token *tokens)
 {
     uint16_t at;
-    int64_t cost;
     phy_tree_beam_leader(&dictation->beam, &at);
-    return read_path(dictation, dictation->beam.traces[at], tokens, &cost);
+    return read_path(dictation, dictation->beam.traces[at], tokens);
 }
 
 const phy_result *phy_dictation_replay(phy_dictation *dictation, const int16_t *rows, size_t n_rows, size_t *next)

@@ -8,7 +8,7 @@ uint16_t phy_traces_add(phy_tree_beam *beam, uint16_t earlier, int32_t label, in
     int syllables = beam->traces[earlier].syllables + (label != PHY_LABEL_PAUSE);
     if (beam->n_traces >= PHY_TRACES || syllables > PHY_MAX_TOKENS) return 0;
     beam->traces[beam->n_traces] =
-        (phy_trace){earlier, (uint16_t)syllables, label, beam->row, beam->offset + (uint32_t)score};
+        (phy_trace){earlier, (uint16_t)syllables, label, beam->row, beam->offset + (uint32_t)score, beam->doubt, beam->clarity};
     return (uint16_t)beam->n_traces++;
 }
 
@@ -39,7 +39,7 @@ void phy_traces_collect(phy_tree_beam *beam, uint16_t root)
 {
     mark_held(beam, root);
     phy_trace first = beam->traces[root];
-    beam->traces[0] = (phy_trace){0, 0, PHY_LABEL_PAUSE, first.end_row, first.score};
+    beam->traces[0] = (phy_trace){0, 0, PHY_LABEL_PAUSE, first.end_row, first.score, first.doubt, first.clarity};
     beam->moved[root] = 0;
     uint16_t kept = 1;
     for (uint32_t i = root + 1u; i < beam->n_traces; i++) {

@@ -26,11 +26,12 @@ typedef struct {
 /* Weights are Q8, up to 64. Costs and beams are Q8 nats of the scorer, up to 4096 nats. */
 typedef struct {
     int32_t language_weight, tone_weight;
-    int32_t word_cost, syllable_cost, unknown_cost, pause_cost, skip_cost;
-    int32_t variant_cost; /* for each row */
+    int32_t word_cost, syllable_cost, pause_cost;
+    int32_t unknown_cost;  /* of turning from words to syllables, besides the n-gram's */
+    int32_t skip_cost;     /* of passing over a state, which only 20 ms rows allow */
+    int32_t variant_cost;  /* for each row of a casual form */
+    int32_t silence_bonus; /* for each row of a pause */
     int32_t beam, word_beam;
-    int32_t max_active;            /* units that outlive a row, 16 to 20000: sizes the arena */
-    int32_t even_odds, odds_scale; /* the cost for 10 ms of speech that gives confidence 0.5, and the step to 0.75 */
 } phy_dictation_settings;
 
 typedef struct {
@@ -38,6 +39,7 @@ typedef struct {
     const phy_language *languages[3]; /* by phy_vocabulary; PHY_OWN_WORDS may be NULL */
     const phy_chain *chains;          /* by unit; must outlive the decoder */
     size_t n_chains;
+    int32_t max_active; /* units that outlive a row, 16 to 20000: sizes the arena */
     phy_dictation_settings settings;
 } phy_dictation_plan;
 
@@ -45,6 +47,8 @@ typedef struct {
 typedef struct {
     uint64_t start_ms, end_ms;
     int32_t vocabulary, entry; /* the reading that this syllable completes; both -1 inside a word */
+    int32_t cost;              /* what the path lost in it to each row's best state and to the language, Q8 nats */
+    uint32_t doubt, clarity;   /* over its rows, Q8 nats: minus the log of the best state's share; its lead on silence */
 } phy_token;
 
 size_t phy_language_size(void);
@@ -55,7 +59,7 @@ int32_t phy_language_score(const phy_language *language, const uint32_t *entries
 
 /* Bytes that a dictation decoder needs, however long it listens; 0 on a bad argument. */
 size_t phy_dictation_size(const phy_dictation_plan *plan);
-/* Feed *decoder as any other. Its results carry times and a confidence; *out has their words. */
+/* Feed *decoder as any other. Its results carry only times: *out has their words, and cues for a confidence. */
 phy_status phy_dictation_init(void *mem, size_t mem_bytes, const phy_dictation_plan *plan, phy_dictation **out,
                               phy_decoder **decoder);
 /* The syllables of the latest result. tokens has room for PHY_MAX_TOKENS; returns their count. */

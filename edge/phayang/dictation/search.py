@@ -12,18 +12,18 @@ from phayang._core import ffi, lib
 from phayang.dictation import Dictation
 from phayang.dictation.inventory import chains
 from phayang.dictation.language import SYLLABLES_FILE, WORDS_FILE, Language, bundled_folder
-from phayang.dictation.settings import Settings, settings_for
+from phayang.dictation.settings import Cues, Settings, settings_for
 from phayang.dictation.text import text_of, written
 from phayang.dictation.tones import retoned
 from phayang.dictation.tree import BOUNDARY, UNKNOWN
 from phayang.model import Model, aligned_block
 from phayang.results import TimedSyllable, TimedWord, Utterance
-from phayang.search import Q15
 from phayang.thai.syllable import Reading
 from phayang.tones.judge import ToneJudge
 
 DEFAULT_THRESHOLD = 0.1  # a wrong word is easier to mend than a lost sentence
 _KEPT_SECONDS = 22  # more than the longest utterance
+MAX_ACTIVE = 400  # more units than this buy almost no accuracy
 _CONTEXT = 2  # the words on each side that a trigram can see
 
 
@@ -40,7 +40,12 @@ class Heard:
 
 class DictationSearch:
     def __init__(
-        self, model: Model, options: Dictation, threshold: float | None = None, settings: Settings | None = None
+        self,
+        model: Model,
+        options: Dictation,
+        threshold: float | None = None,
+        settings: Settings | None = None,
+        max_active: int = MAX_ACTIVE,
     ) -> None:
         self._model = model
         self._options = options
@@ -50,7 +55,8 @@ class DictationSearch:
         self._chains = chains(model)
         handles = [language.handle for language in self._languages]
         plan = ffi.new(
-            "phy_dictation_plan *", (model.handle, handles, self._chains, len(self._chains), self.settings.for_core())
+            "phy_dictation_plan *",
+            (model.handle, handles, self._chains, len(self._chains), max_active, self.settings.for_core()),
         )
         self.arena_bytes: int = lib.phy_dictation_size(plan)
         self._memory, aligned = aligned_block(self.arena_bytes)
@@ -63,7 +69,8 @@ class DictationSearch:
         self.judge = ToneJudge(model, self.decoder, _KEPT_SECONDS)
 
     def utterance(self, result: Any) -> Utterance:
-        start, end, confidence = result.start_ms / 1000, result.end_ms / 1000, round(result.confidence_q15 / Q15, 3)
+        start, end = result.start_ms / 1000, result.end_ms / 1000
+        confidence = round(self.settings.confidence(self.cues()), 3)
         if confidence < self._threshold:
             return Utterance(start, end, "", confidence)
         heard = self._heard(lib.phy_dictation_tokens(self._search, self._tokens))
@@ -75,6 +82,16 @@ class DictationSearch:
             for syllable, times in zip(word.reading, word.times, strict=True)
         )
         return Utterance(start, end, text_of(words), confidence, words=tuple(words), syllables=tuple(syllables))
+
+    def cues(self) -> Cues:
+        """Of the latest result."""
+        tokens = self._tokens[0 : lib.phy_dictation_tokens(self._search, self._tokens)]
+        rows = sum(token.end_ms - token.start_ms for token in tokens) / (10 * self._model.frame_step)
+        return Cues(
+            sum(token.cost for token in tokens) / 256 / len(tokens),
+            sum(token.doubt for token in tokens) / 256 / rows,
+            sum(token.clarity for token in tokens) / 256 / rows,
+        )
 
     def partial(self) -> str:
         """The best guess at the utterance that is being spoken."""

@@ -13,6 +13,7 @@ VERBS = {
     "bench": "Measure every figure of the project, beside its target.",
     "export": "Quantise a trained model into a model folder.",
     "tones": "Train the tone network, and weigh it against each model's tone head.",
+    "fit-dictation": "Fit a model's dictation weights and confidence on held-out speakers.",
     "calibrate": "Fit a model's search settings and confidence on held-out speakers.",
 }
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from phayang.cli.frame import UsageError
 from phayang.cli.output import report
-from phayang.errors import PhayangError
 
 DEFAULT_WEIGHT = 0.5
 
@@ -30,14 +29,12 @@ def run(args: argparse.Namespace) -> int:
 
     from phayang.dictation.language import WORDS_FILE, Language, bundled_folder
     from phayang_tools.language.build import build, mix
-    from phayang_tools.language.sentences import read_texts
+    from phayang_tools.language.sentences import corpus_texts, read_texts
 
     if args.corpus is None:
         mix(read_texts(args.text), args.base or bundled_folder(), args.weight or DEFAULT_WEIGHT, args.out)
-    elif paths := sorted((args.corpus / "text").glob("*.txt*")):
-        build(read_texts(paths), args.out, word_lists=not args.text_only)
     else:
-        raise PhayangError(f"{args.corpus / 'text'}: no .txt or .txt.gz file is there. Name the corpus's top folder.")
+        build(corpus_texts(args.corpus), args.out, word_lists=not args.text_only)
     report(f"{args.out}: {Language.load(args.out / WORDS_FILE).word_count - 2:,} words")
     return 0
 

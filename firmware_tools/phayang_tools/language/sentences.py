@@ -29,6 +29,12 @@ _TOKEN = re.compile(
 )
 
 
+def corpus_texts(corpus: Path) -> dict[Path, list[str]]:
+    if not (paths := sorted((corpus / "text").glob("*.txt*"))):
+        raise PhayangError(f"{corpus / 'text'}: no .txt or .txt.gz file is there. Name the corpus's top folder.")
+    return read_texts(paths)
+
+
 def read_texts(paths: Iterable[Path]) -> dict[Path, list[str]]:
     """The different lines of each file, which may be gzipped. Repeats are mostly boilerplate."""
     texts = {}
