@@ -21,7 +21,6 @@ UNITS = Units(
     {onset_name(initial, quality): _draw(1, STATES, 3).tolist() for initial in INITIALS for quality in QUALITIES},
     {rhyme_name(vowel, final): _draw(1, STATES, 6).tolist() for vowel in VOWELS for final in FINALS},
 )
-EDGES = [0, 1, -1, 2, 3, 5, 15, 16, 17, 31, 32, 64, 512, 513, 4096, 16385, 2**15, 2**26, 2**30, 2**31 - 1, -(2**31)]
 
 
 def work_folder(folder):
@@ -33,19 +32,6 @@ def work_folder(folder):
 def write_model(folder, sections):
     container.write_file(folder / FILE_NAME, container.pack(KIND, VERSION, sections))
     return folder
-
-
-def damaged(file, random):
-    """A few words changed, most often those that steer the reader, under a repaired checksum."""
-    sections = container.unpack(file, KIND, VERSION)
-    table = np.frombuffer(file, "<i4", 3 * len(sections), 36).reshape(-1, 3)
-    spans = [(32, 4 + table.nbytes), *((offset, size) for _, offset, size in table if size >= 4)]
-    words = np.frombuffer(file, "<i4").copy()
-    for _ in range(random.integers(1, 4)):
-        offset, size = spans[random.integers(len(spans))]
-        at = offset // 4 + random.integers(size // 4)
-        words[at] = random.choice([*EDGES, int(words[at]) ^ 1, int(words[at]) ^ 16, random.integers(-(2**31), 2**31)])
-    return container.seal(words.tobytes())
 
 
 def extreme_network(random, width, hidden):

@@ -5,12 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scorer_models import damaged, extreme_network
+from scorer_models import extreme_network
 
 from phayang import container
 from phayang.errors import PhayangError
 from phayang.model import BUNDLED, FILE_NAME, KIND, VERSION, Model, available_kernels, load_model
 from phayang.scores import score_frames
+from support.damage import damaged
 from support.programs import ROOT, require_program
 
 CORE = ROOT / "edge" / "core"
