@@ -57,7 +57,7 @@ def test_a_hung_webhook_does_not_hold_up_listening_or_stopping(config, start, sa
     with web_target(lambda request: released.wait(PATIENCE_SECONDS) and 204) as hung:
         path = config(f'[[action]]\nwebhook = "{hung.url}"\ntimeout = 600\nmax_age = 600')
         daemon = start("listen", "--config", path, "--input=-")
-        daemon.feed(joined(say(ENLARGE), 1, say(SEARCH), 1))
+        daemon.feed(joined(say(ENLARGE), 1, say(SEARCH), 2))
         daemon.wait_for(lambda: intents(daemon) == ["Enlarge", "Search"] and hung.requests)
         daemon.process.terminate()
         assert daemon.end() == 0
@@ -71,7 +71,7 @@ def test_without_commands_it_takes_dictation_and_shows_it_early_on_a_terminal(sa
     with subprocess.Popen(command, env=environment(), **pipes) as process:
         os.close(far_end)
         process.stdout.readline()
-        sound = joined(0.5, say(SEARCH), 1)
+        sound = joined(0.5, say(SEARCH), 2)
         for start in range(0, len(sound), 4000):
             process.stdin.write(sound[start : start + 4000].tobytes())
             process.stdin.flush()
@@ -109,7 +109,7 @@ def test_reload_takes_a_good_file_and_keeps_the_old_one_after_a_bad(config, star
         before = reloads()
         daemon.process.send_signal(signal.SIGHUP)
         daemon.wait_for(lambda: reloads() > before)
-        daemon.feed(joined(0.5, say(phrase), 1.2))
+        daemon.feed(joined(0.5, say(phrase), 2))
         daemon.catch_up()
 
     (tmp_path / "new.txt").write_text(UNLISTED, "utf-8")
@@ -142,7 +142,7 @@ def test_the_watchdog_is_fed_only_while_the_loop_turns(config, notify_socket, sa
         os.read(reader, 4096)
         os.write(writer, bytes(size := fcntl.fcntl(writer, fcntl.F_GETPIPE_SZ)))
         fcntl.fcntl(process.stdin, fcntl.F_SETPIPE_SZ, 1 << 20)
-        process.stdin.write(joined(say(ENLARGE), 1).tobytes())
+        process.stdin.write(joined(say(ENLARGE), 2).tobytes())
         process.stdin.flush()
         notify_socket.settimeout(1.5)
         deadline = time.monotonic() + PATIENCE_SECONDS

@@ -39,10 +39,10 @@ def push_to_talk(config):
 
 
 def test_one_wake_phrase_lets_in_one_command(sleeper, say):
-    assert sleeper.play(1, say(ENLARGE), 1) == []
-    assert sleeper.play(say(WAKE), 1.5) == ["wake"]
+    assert sleeper.play(1, say(ENLARGE), 2) == []
+    assert sleeper.play(say(WAKE), 2) == ["wake"]
     assert sleeper.is_listening and len(sleeper.chimes) == 1
-    assert sleeper.play(say(ENLARGE), 1, say(SEARCH), 1) == ["Enlarge"]
+    assert sleeper.play(say(ENLARGE), 1, say(SEARCH), 2) == ["Enlarge"]
     assert not sleeper.is_listening
 
 
@@ -57,12 +57,18 @@ def test_a_command_in_the_same_breath_is_heard_with_stream_times_and_no_chime(sl
 
 
 def test_the_turn_outlasts_a_rejection_but_not_its_timeout(sleeper, say):
-    assert sleeper.play(1, say(WAKE), say(UNLISTED), 0.8, say(ENLARGE), 1) == ["wake", "rejected", "Enlarge"]
-    assert sleeper.play(say(WAKE), 8.5, say(ENLARGE), 1) == ["wake"]
+    assert sleeper.play(1, say(WAKE), say(UNLISTED), 0.8, say(ENLARGE), 2) == ["wake", "rejected", "Enlarge"]
+    assert sleeper.play(say(WAKE), 8.5, say(ENLARGE), 2) == ["wake"]
 
 
 def test_the_wake_phrase_said_twice_still_lets_the_command_in(sleeper, say):
-    assert sleeper.play(1, say(WAKE), 1, in_one_breath(say(WAKE), say(SEARCH)), 1) == ["wake", "wake", "Search"]
+    assert sleeper.play(1, say(WAKE), 1, in_one_breath(say(WAKE), say(SEARCH)), 2) == ["wake", "wake", "Search"]
+
+
+def test_a_command_that_sounds_like_the_wake_phrase_is_a_command(config, say):
+    kiosk = Kiosk(config(f'[trigger]\nwake = "{VOLUME}"'))
+    assert kiosk.play(1, say(VOLUME), 1, say(VOLUME), 2) == ["wake", "SetVolume"]
+    assert not kiosk.is_listening
 
 
 def test_a_stream_that_ends_with_the_command_loses_nothing(sleeper, say):
@@ -76,7 +82,7 @@ def test_a_tap_that_comes_a_little_late_still_catches_the_command(push_to_talk, 
     assert push_to_talk.play(1, say(ENLARGE), 1, say(SEARCH)[:late]) == []
     push_to_talk.press(held=True)
     push_to_talk.release()
-    assert push_to_talk.play(say(SEARCH)[late:], 1, say(ENLARGE), 1) == ["Search"]
+    assert push_to_talk.play(say(SEARCH)[late:], 1, say(ENLARGE), 2) == ["Search"]
 
 
 def test_a_held_button_listens_until_it_is_let_go(push_to_talk, say):
@@ -93,7 +99,7 @@ def test_speech_under_way_goes_to_the_new_set_and_is_never_reported_twice(config
     middle = sum(speech_span(say(UNLISTED))) // 2
     kiosk.play(1, say(UNLISTED)[:middle])
     kiosk.use(kiosk.sets["other"])
-    assert kiosk.play(say(UNLISTED)[middle:], 1, say(ENLARGE), 0.8) == [UNLISTED, ENLARGE]
+    assert kiosk.play(say(UNLISTED)[middle:], 1, say(ENLARGE), 2) == [UNLISTED, ENLARGE]
     kiosk.use(kiosk.sets["first"])
     assert kiosk.play(2) == []
 
@@ -103,5 +109,5 @@ def test_half_a_command_is_forgotten_when_the_microphone_goes(config, say):
     kiosk.play(1, say(ENLARGE)[: speech_span(say(ENLARGE))[1]])
     kiosk.interrupt()
     resumed = kiosk.history.end / 16000
-    assert kiosk.play(1, say(SEARCH), 1) == ["Search"]
+    assert kiosk.play(1, say(SEARCH), 2) == ["Search"]
     assert kiosk.heard[0][1].start > resumed + 1

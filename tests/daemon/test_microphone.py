@@ -21,7 +21,7 @@ def say_until_heard(room, daemon, sound):
     """A busy machine drops sound now and then, in the sound server too."""
     before = len(intents(daemon))
     daemon.wait_for(lambda: daemon.state == "listening")
-    daemon.wait_for(lambda: room.play(joined(0.3, sound, 1)) or intents(daemon)[before:])
+    daemon.wait_for(lambda: room.play(joined(0.3, sound, 2)) or intents(daemon)[before:])
     return intents(daemon)[-1]
 
 
@@ -104,7 +104,7 @@ def test_the_devices_own_sounds_are_not_heard(config, start, room, say, tmp_path
         web = {{ port = 0 }}"""
     daemon = start("listen", "--config", config(settings), env=room.env)
     daemon.wait_for(lambda: daemon.state == "waiting")
-    daemon.wait_for(lambda: room.play(joined(0.3, say(WAKE), 1)) or daemon.events("wake"))
+    daemon.wait_for(lambda: room.play(joined(0.3, say(WAKE), 2)) or daemon.events("wake"))
     daemon.wait_for(lambda: "played" in daemon.log)
     assert say_until_heard(room, daemon, say(ENLARGE)) == "Enlarge"
     daemon.request("POST", "/talk")
@@ -118,7 +118,7 @@ def test_the_built_in_chime_is_a_sound_file_that_is_removed_at_the_end(config, s
     (temporary := tmp_path / "tmp").mkdir()
     daemon = start("listen", "--config", config(settings), env=room.env | {"TMPDIR": str(temporary)})
     daemon.wait_for(lambda: daemon.state == "waiting")
-    [chime] = daemon.wait_for(lambda: room.play(joined(0.3, say(WAKE), 1)) or list(tmp_path.glob("*.wav")))[:1]
+    [chime] = daemon.wait_for(lambda: room.play(joined(0.3, say(WAKE), 2)) or list(tmp_path.glob("*.wav")))[:1]
     daemon.process.terminate()
     assert daemon.end() == 0 and not list(temporary.iterdir())
     assert 0.1 < soundfile.info(chime).duration < 0.3

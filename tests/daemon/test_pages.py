@@ -55,7 +55,7 @@ def test_the_status_page(config, start, page, say, tmp_path):
 
     page.click("#talk")
     expect(page.locator("#now h2")).to_have_text("กำลังฟัง Listening")
-    daemon.feed(joined(say(SEARCH), 1.2))
+    daemon.feed(joined(say(SEARCH), 2))
     [event] = daemon.wait_for(lambda: daemon.events("command"))
     page.reload()
     expect(page.locator("#results strong")).to_have_text(SEARCH)
@@ -88,11 +88,11 @@ def test_the_kiosk_page_takes_an_order(config, start, page, say, tmp_path):
     page.goto(f"http://127.0.0.1:{daemon.port}/pages/")
     expect(page.locator("#heard")).to_have_text("กำลังฟัง…")
 
-    daemon.feed(joined(say(ENLARGE), 1, say(VOLUME), 1, say(SEARCH), 1))
+    daemon.feed(joined(say(ENLARGE), 1, say(VOLUME), 1, say(SEARCH), 2))
     expect(page.get_by_text("Is this right?")).to_be_visible()
     expect(page.locator("#order li")).to_have_text(["2 × ลาเต้120 บาทเย็น · หวานน้อย"])
     daemon.wait_for(lambda: daemon.health()["set"] == "confirm")
-    daemon.feed(joined(say(ENLARGE), 1))
+    daemon.feed(joined(say(ENLARGE), 2))
     page.wait_for_selector("[data-screen=done]")
     expect(page.locator("#total")).to_have_text("0 บาท")
     daemon.wait_for(lambda: daemon.health()["set"] == "order")

@@ -41,11 +41,11 @@ def test_events_follow_the_active_set(serve, say):
     daemon = serve()
     with open_events(daemon) as stream:
         assert next(data_in(stream))["set"] == "main"
-        daemon.feed(joined(say(ENLARGE), 1))
+        daemon.feed(joined(say(ENLARGE), 2))
         assert next(data_in(stream)) == daemon.wait_for(lambda: daemon.events("command"))[0]
         status, commands = daemon.request("POST", "/commands", {"set": "other"})
         assert (status, commands["sets"], commands["examples"]) == (200, ["main", "other"], [UNLISTED])
-        daemon.feed(joined(say(ENLARGE), 1, say(UNLISTED), 1))
+        daemon.feed(joined(say(ENLARGE), 1, say(UNLISTED), 2))
         daemon.catch_up()
         counters = daemon.health()["counters"]
         assert (counters["command"], counters["rejected"]) == (2, 1)
@@ -61,14 +61,14 @@ def test_events_follow_the_active_set(serve, say):
 
 def test_push_to_talk_by_http(serve, say):
     daemon = serve("[trigger]\npush_to_talk = true")
-    daemon.feed(joined(say(ENLARGE), 1))
+    daemon.feed(joined(say(ENLARGE), 2))
     daemon.catch_up()
     assert daemon.request("POST", "/talk")[1]["state"] == "listening"
-    daemon.feed(joined(say(SEARCH), 1))
+    daemon.feed(joined(say(SEARCH), 2))
     daemon.catch_up()
     daemon.request("POST", "/talk")
     assert daemon.request("DELETE", "/talk")[1]["state"] == "waiting"
-    daemon.feed(joined(say(ENLARGE), 1))
+    daemon.feed(joined(say(ENLARGE), 2))
     daemon.end()
     assert intents(daemon) == ["Search"]
 
@@ -140,7 +140,7 @@ def test_bad_and_idle_clients_harm_nobody(serve, say):
         for _ in range(2 * tcp.MAX_CONNECTIONS):
             stack.enter_context(connect(daemon.port)).sendall(b"GET /hea")
         assert daemon.health()["ok"]
-        daemon.feed(joined(say(ENLARGE), 1))
+        daemon.feed(joined(say(ENLARGE), 2))
         assert next(event for event in data_in(watcher) if event["event"] != "status")["intent"] == "Enlarge"
 
 

@@ -77,7 +77,7 @@ def test_several_clients_at_once_each_get_their_own_text(serve, say):
 
 def test_wake_phrases_are_described_and_detected_by_name(serve, say):
     port = serve("--wake", WAKE, "--wake", UNLISTED).port
-    sound = joined(1, say(WAKE), 1)
+    sound = joined(1, say(WAKE), 2)
     info, any_name, named, other, unknown = ask(
         port,
         [Describe()],

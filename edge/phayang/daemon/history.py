@@ -7,7 +7,8 @@ import numpy as np
 from phayang.audio.convert import Pcm
 from phayang.audio.resample import SAMPLE_RATE
 
-KEPT_SAMPLES = 5 * SAMPLE_RATE
+KEPT_SAMPLES = 10 * SAMPLE_RATE
+_TONE_SEARCH_SAMPLES = 5 * SAMPLE_RATE
 _TONE_SAMPLES = SAMPLE_RATE // 10
 
 
@@ -36,7 +37,7 @@ class History:
 
     def room_tone(self, length: int) -> Pcm:
         """A quiet moment, repeated. Unlike digital silence, it keeps a recogniser's idea of the noise floor right."""
-        sound = self.since(self.start)
+        sound = self.since(self.end - _TONE_SEARCH_SAMPLES)
         moments = sound[: len(sound) // _TONE_SAMPLES * _TONE_SAMPLES].reshape(-1, _TONE_SAMPLES)
         if not len(moments):
             return np.zeros(length, np.int16)

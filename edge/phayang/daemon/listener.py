@@ -49,6 +49,8 @@ class Listener:
         self._recognizer_zero = self._spotter_zero = 0  # where in the stream each one's own time began
         self._unreported = 0  # where speech that has given no result yet may begin
         self._understood = 0  # where the last command ended: nothing before it is ever heard again
+        # Spotted within a turn: either the phrase said again, or a command that sounds like it. The recogniser decides.
+        self._doubtful_wake: Utterance | None = None
 
     @property
     def is_listening(self) -> bool:
@@ -59,15 +61,17 @@ class Listener:
         if self.is_listening:
             self._recognise(pcm)
         if self._ears.spotter:
-            self._wake(self._ears.spotter.feed(pcm))
+            self._consider(self._ears.spotter.feed(pcm))
         if self._turn:
             self._watch(self._turn)
 
     def finish(self) -> None:
         """The stream has ended: reports what was still being said."""
         if self._ears.spotter:
-            self._wake(self._ears.spotter.finish())
-        self._end_turn()
+            self._consider(self._ears.spotter.finish())
+        if self._ears.trigger.always:
+            self._report(self._ears.recognizer.finish())
+        self.stop()
 
     def interrupt(self) -> None:
         """The stream broke off. Half a command is not acted on."""
@@ -75,7 +79,7 @@ class Listener:
         if self._ears.spotter:
             self._ears.spotter.finish()
         self.history.clear()
-        self._turn = None
+        self._turn = self._doubtful_wake = None
         self._recognizer_zero = self._spotter_zero = self._unreported = self.history.end
 
     def use(self, ears: Ears) -> None:
@@ -84,7 +88,7 @@ class Listener:
         if ears.spotter is not old.spotter:
             self._spotter_zero = self.history.end
         if ears.trigger.always:
-            self._turn = None
+            self._turn = self._doubtful_wake = None
         if ears.recognizer is not old.recognizer:
             old.recognizer.finish()
             if self.is_listening:
@@ -108,19 +112,27 @@ class Listener:
                 self._turn.deadline = self._turn.cutoff = self.history.end + _RELEASE
 
     def stop(self) -> None:
-        if self._turn:
+        while self._turn:  # ending one may uncover a wake phrase, which begins another
             self._end_turn()
 
-    def _wake(self, spotted: Iterable[Utterance]) -> None:
-        for phrase in spotted:
-            if phrase.intent is not None:
-                phrase = replace(_shifted(phrase, self._spotter_zero), intent=None)
-                end = round(phrase.end * SAMPLE_RATE)
-                self._on_heard("wake", phrase)
-                if not (self._turn and self._turn.held):
-                    self._turn = self._new_turn(end)
-                    self._turn.woken, self._turn.chime_at = True, end + _CHIME_DELAY
-                self._join(max(end, self._understood))
+    def _consider(self, spotted: Iterable[Utterance]) -> None:
+        for own in spotted:
+            phrase = replace(_shifted(own, self._spotter_zero), intent=None)
+            if own.intent is None or (phrase.start + phrase.end) / 2 * SAMPLE_RATE < self._understood:
+                continue
+            if self._turn and self._ears.recognizer.in_speech and not self._ears.dictation:
+                self._doubtful_wake = phrase
+            else:
+                self._wake(phrase)
+
+    def _wake(self, phrase: Utterance) -> None:
+        end = round(phrase.end * SAMPLE_RATE)
+        self._doubtful_wake = None
+        self._on_heard("wake", phrase)
+        if not (self._turn and self._turn.held):
+            self._turn = self._new_turn(end)
+            self._turn.woken, self._turn.chime_at = True, end + _CHIME_DELAY
+        self._join(max(end, self._understood))
 
     def _new_turn(self, position: int) -> _Turn:
         deadline = position + round(self._ears.trigger.timeout * SAMPLE_RATE)
@@ -136,7 +148,11 @@ class Listener:
 
     def _recognise(self, pcm: Pcm) -> None:
         recognizer = self._ears.recognizer
-        understood = self._report(recognizer.feed(pcm))
+        utterances = recognizer.feed(pcm)
+        understood = self._report(utterances)
+        if self._doubtful_wake and (utterances or not recognizer.in_speech):
+            self._wake(self._doubtful_wake)
+            return
         if not recognizer.in_speech:
             self._unreported = max(self._unreported, self.history.end - _ONSET)
         if understood and self._turn and not self._turn.held:
@@ -155,9 +171,10 @@ class Listener:
             self._on_chime()
 
     def _end_turn(self) -> None:
-        if self.is_listening:
-            self._report(self._ears.recognizer.finish())
+        self._report(self._ears.recognizer.finish())
         self._turn = None
+        if self._doubtful_wake:
+            self._wake(self._doubtful_wake)
 
     def _report(self, utterances: Iterable[Utterance]) -> bool:
         """Whether any was understood."""
@@ -166,9 +183,9 @@ class Listener:
             utterance = _shifted(own, self._recognizer_zero)
             self._unreported = max(self._unreported, round(utterance.end * SAMPLE_RATE))
             if utterance.intent is not None or utterance.text:
-                understood, self._understood = True, self._unreported
+                understood, self._understood, self._doubtful_wake = True, self._unreported, None
                 self._on_heard("dictation" if self._ears.dictation else "command", utterance)
-            elif not self._is_wake_tail(utterance):
+            elif not self._doubtful_wake and not self._is_wake_tail(utterance):
                 self._on_heard("rejected", utterance)
         return understood
 

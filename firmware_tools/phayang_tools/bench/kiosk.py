@@ -125,7 +125,7 @@ def _wake_table(bench: Bench, config: Config) -> Table:
         ears, sound = waking([clip.text]), read_pcm(clip.audio)
         caught += any(one.kind == "wake" for one in _listen(ears, [quiet(1), sound, quiet(1)]))
         later = everyone[everyone.index(clip) + 1 :] + everyone
-        command = next(other for other in later if other.speaker == clip.speaker and other.text[:4] != clip.text[:4])
+        command = next(other for other in later if other.speaker == clip.speaker and other.text != clip.text)
         breath = in_one_breath(sound, read_pcm(command.audio))
         followed += _is_right(command, _listen(ears, [quiet(1), breath, quiet(1)]))
 
