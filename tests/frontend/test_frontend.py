@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 import soundfile
-from conftest import ROOT
 
 from phayang_tools import frontend_tables
 from phayang_tools.features import cepstra, log_mel
+from support.programs import ROOT
 
 
 def whisper_log_mel(pcm):
