@@ -5,7 +5,7 @@ size_t phy_clip_log_mel(const int16_t *pcm, size_t n_samples, int16_t *mel_q10)
 {
     phy_frontend frontend;
     size_t frames = 0;
-    phy_frontend_reset(&frontend);
+    phy_frontend_reset(&frontend, phy_kernels_at(0));
     while (phy_frontend_next(&frontend, &pcm, &n_samples, (phy_frame *)mel_q10 + frames))
         frames++;
     return frames;

@@ -39,7 +39,7 @@ struct phy_decoder {
 
 static void reset_stream(phy_decoder *decoder)
 {
-    phy_frontend_reset(&decoder->frontend);
+    phy_frontend_reset(&decoder->frontend, decoder->model->kernels);
     phy_vad_reset(&decoder->vad);
     decoder->newest = decoder->n_recent = decoder->unscored = 0;
     decoder->n_frames = 0;

@@ -10,102 +10,16 @@
 #define PEAK_DECAY_Q10 1         /* a frame: 1 dB a second */
 #define LOG10_2_Q16 19728
 
-typedef struct {
-    int32_t re, im;
-} pair;
-
-static inline pair add(pair a, pair b) { return (pair){a.re + b.re, a.im + b.im}; }
-static inline pair subtract(pair a, pair b) { return (pair){a.re - b.re, a.im - b.im}; }
-static inline pair times_minus_i(pair a) { return (pair){a.im, -a.re}; }
-
-static inline int32_t weigh(int32_t a, int32_t a_q30, int32_t b, int32_t b_q30)
+static void power_spectrum(const phy_frontend *frontend, const int16_t *samples, uint64_t power_q4[HALF])
 {
-    return (int32_t)(((int64_t)a * a_q30 + (int64_t)b * b_q30 + (1 << 29)) >> 30);
-}
-
-static inline pair blend(pair a, int32_t a_q30, pair b, int32_t b_q30)
-{
-    return (pair){weigh(a.re, a_q30, b.re, b_q30), weigh(a.im, a_q30, b.im, b_q30)};
-}
-
-/* a exp(-2 pi i turn / 400) */
-static inline pair rotate(pair a, int turn)
-{
-    return (pair){weigh(a.re, COSINE_Q30[turn], a.im, SINE_Q30[turn]),
-                  weigh(a.im, COSINE_Q30[turn], a.re, -SINE_Q30[turn])};
-}
-
-/* One radix-5 pass of a Stockham FFT over `stride` interleaved transforms. */
-static inline void radix5(const pair *restrict in, pair *restrict out, int stride)
-{
-    const int32_t c1 = COSINE_Q30[80], c2 = COSINE_Q30[160], s1 = SINE_Q30[80], s2 = SINE_Q30[160];
-    for (int p = 0; p < 40 / stride; p++) {
-        for (int q = 0; q < stride; q++) {
-            const pair *x = in + p * stride + q;
-            pair *y = out + 5 * p * stride + q;
-            pair sum1 = add(x[40], x[160]), sum2 = add(x[80], x[120]);
-            pair difference1 = subtract(x[40], x[160]), difference2 = subtract(x[80], x[120]);
-            pair even1 = add(x[0], blend(sum1, c1, sum2, c2)), even2 = add(x[0], blend(sum1, c2, sum2, c1));
-            pair odd1 = times_minus_i(blend(difference1, s1, difference2, s2));
-            pair odd2 = times_minus_i(blend(difference1, s2, difference2, -s1));
-            int turn = 2 * p * stride;
-            y[0] = add(x[0], add(sum1, sum2));
-            y[stride] = rotate(add(even1, odd1), turn);
-            y[2 * stride] = rotate(add(even2, odd2), 2 * turn);
-            y[3 * stride] = rotate(subtract(even2, odd2), 3 * turn);
-            y[4 * stride] = rotate(subtract(even1, odd1), 4 * turn);
-        }
-    }
-}
-
-static inline void radix4(pair a, pair b, pair c, pair d, pair *y)
-{
-    pair sum = add(a, c), difference = subtract(a, c), other_sum = add(b, d), turned = times_minus_i(subtract(b, d));
-    y[0] = add(sum, other_sum);
-    y[50] = add(difference, turned);
-    y[100] = subtract(sum, other_sum);
-    y[150] = subtract(difference, turned);
-}
-
-/* The last pass: 25 interleaved transforms of 8 points. */
-static void radix8(const pair *restrict in, pair *restrict out)
-{
-    for (int q = 0; q < 25; q++) {
-        const pair *x = in + q;
-        radix4(add(x[0], x[100]), add(x[25], x[125]), add(x[50], x[150]), add(x[75], x[175]), out + q);
-        radix4(subtract(x[0], x[100]), rotate(subtract(x[25], x[125]), 50), times_minus_i(subtract(x[50], x[150])),
-               rotate(subtract(x[75], x[175]), 150), out + q + 25);
-    }
-}
-
-static inline uint64_t power_q4(pair twice_q5)
-{
-    return (uint64_t)((int64_t)twice_q5.re * twice_q5.re + (int64_t)twice_q5.im * twice_q5.im) >> 8;
-}
-
-/* The 400 real samples go through a 200-point complex FFT. With 5 fraction bits nothing exceeds 2^30, and the
- * rounding stays below that of the 16-bit samples themselves, so no frame needs scaling. */
-static void power_spectrum(const int16_t *samples, uint64_t spectrum_q4[HALF])
-{
-    pair a[HALF], b[HALF];
-    for (int i = 0; i < HALF; i++) {
-        a[i].re = (samples[2 * i] * (int32_t)HANN_Q15[2 * i] + 512) >> 10;
-        a[i].im = (samples[2 * i + 1] * (int32_t)HANN_Q15[2 * i + 1] + 512) >> 10;
-    }
-    radix5(a, b, 1);
-    radix5(b, a, 5);
-    radix8(a, b);
-
-    spectrum_q4[0] = 0;
-    for (int k = 1; k <= HALF / 2; k++) {
-        pair mirror = {b[HALF - k].re, -b[HALF - k].im};
-        pair even = add(b[k], mirror), odd = rotate(times_minus_i(subtract(b[k], mirror)), k);
-        pair bin = add(even, odd);
-        /* Under a Hann window a DC offset reaches bins 0 and 1 alone, as 2 to -1: it cancels within the frame. */
-        if (k == 1)
-            bin.re += b[0].re + b[0].im;
-        spectrum_q4[k] = power_q4(bin);
-        spectrum_q4[HALF - k] = power_q4(subtract(even, odd));
+    phy_spectrum spectrum;
+    frontend->passes->spectrum(samples, &spectrum);
+    /* Under a Hann window a DC offset reaches bins 0 and 1 alone, as 2 to -1: it cancels within the frame. */
+    spectrum.re_q7[BIN_PLACE[1]] += spectrum.re_q7[BIN_PLACE[0]] / 2;
+    power_q4[0] = 0;
+    for (int bin = 1; bin < HALF; bin++) {
+        int64_t re = spectrum.re_q7[BIN_PLACE[bin]], im = spectrum.im_q7[BIN_PLACE[bin]];
+        power_q4[bin] = (uint64_t)(re * re + im * im) >> 10;
     }
 }
 
@@ -121,7 +35,7 @@ static void analyse(phy_frontend *frontend, phy_frame *frame)
 {
     uint64_t spectrum_q4[HALF], below = 0;
     int32_t peak = frontend->peak_q10 - (frontend->peak_q10 > LEAST_PEAK_Q10 ? PEAK_DECAY_Q10 : 0);
-    power_spectrum(frontend->samples, spectrum_q4);
+    power_spectrum(frontend, frontend->samples, spectrum_q4);
 
     /* Between two edges one triangle rises as the one before it falls. */
     for (int edge = 0; edge <= PHY_BANDS; edge++) {
@@ -143,8 +57,9 @@ static void analyse(phy_frontend *frontend, phy_frame *frame)
         frame->mel_q10[band] = frame->mel_q10[band] < floor_q10 ? floor_q10 : frame->mel_q10[band];
 }
 
-void phy_frontend_reset(phy_frontend *frontend)
+void phy_frontend_reset(phy_frontend *frontend, const phy_kernels *kernels)
 {
+    frontend->passes = kernels->passes;
     frontend->filled = 0;
     frontend->peak_q10 = LEAST_PEAK_Q10;
 }

@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "kernels/kernels.h"
+
 #define PHY_HOP 160
 #define PHY_WINDOW 400
 #define PHY_BANDS 80
@@ -15,12 +17,13 @@ typedef struct {
 } phy_frame;
 
 typedef struct {
+    const phy_passes *passes;
     int16_t samples[PHY_WINDOW];
     int32_t filled;   /* 0 until the first sample comes */
     int32_t peak_q10; /* the loudest band lately */
 } phy_frontend;
 
-void phy_frontend_reset(phy_frontend *frontend);
+void phy_frontend_reset(phy_frontend *frontend, const phy_kernels *kernels);
 
 /* Takes samples from *pcm, advancing it and lowering *count, until a frame is whole.
  * Returns 1 with *frame filled, or 0 when the samples ran out. */

@@ -102,7 +102,7 @@ size_t phy_gate_size(void)
 phy_gate *phy_gate_init(void *mem)
 {
     phy_gate *gate = mem;
-    phy_frontend_reset(&gate->frontend);
+    phy_frontend_reset(&gate->frontend, phy_kernels_at(0));
     phy_vad_reset(&gate->vad);
     return gate;
 }

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 RATE, WINDOW, BANDS, CEPSTRA = 16000, 400, 80, 13
+KEPT = (0, 5, 10, 1, 6, 11, 16, 21, 2, 7, 12, 17, 22)  # outputs of the 25-point transforms in kernels/spectrum.h
+ONE_Q31 = 2**31 - 1
 SPECTRUM_FRACTION_BITS = 16  # of the mel sums in frontend.c, for samples counted in steps of 1
 
 
@@ -25,14 +27,20 @@ def _table(comment: str, declaration: str, values: ArrayLike) -> str:
 def header() -> str:
     edges = mel_edges_hz()
     angles = 2 * np.pi * np.arange(WINDOW) / WINDOW
+    turns = angles[np.outer(KEPT, range(16))]
+    held = [k if k % 25 in KEPT else WINDOW - k for k in range(WINDOW // 2)]
+    places = [16 * (k // 25) + KEPT.index(k % 25) for k in held]
     position = np.interp(np.arange(WINDOW // 2) * RATE / WINDOW, edges, np.arange(BANDS + 2))
     gain = np.log10(2 / (edges[2:] - edges[:-2])) - (30 + SPECTRUM_FRACTION_BITS) * np.log10(2)
     orders = np.arange(CEPSTRA)[:, None]
     dct = np.cos(np.pi * orders * (np.arange(BANDS) + 0.5) / BANDS) * (1 + orders / 2) / BANDS
     tables = [
-        _table("The periodic Hann window.", "uint16_t HANN_Q15", 16384 * (1 - np.cos(angles))),
-        _table("cos(2 pi i / 400).", "int32_t COSINE_Q30", 2**30 * np.cos(angles)),
-        _table("sin(2 pi i / 400).", "int32_t SINE_Q30", 2**30 * np.sin(angles)),
+        _table("The periodic Hann window.", "int32_t HANN_Q22", 2**21 * (1 - np.cos(angles))),
+        _table("cos(2 pi i / 400).", "int32_t COSINE_Q31", ONE_Q31 * np.cos(angles[:226])),
+        _table("sin(2 pi i / 400).", "int32_t SINE_Q31", ONE_Q31 * np.sin(angles[:226])),
+        _table("The turn of each kept output in each column.", "int32_t KEPT_COSINE_Q31", ONE_Q31 * np.cos(turns)),
+        _table("Likewise.", "int32_t KEPT_SINE_Q31", ONE_Q31 * np.sin(turns)),
+        _table("Where a phy_spectrum holds each bin, or its mirror image.", "uint8_t BIN_PLACE", places),
         _table(
             "The first FFT bin at or above each edge of the mel bands.",
             "uint8_t EDGE_BIN",

@@ -69,8 +69,14 @@ typedef struct {
 /* What becomes of a linear layer's output. */
 typedef enum { PHY_LINEAR, PHY_GELU, PHY_ADD_RESIDUAL, PHY_TO_BYTES } phy_finish;
 
+/* The Fourier transform of 400 samples under a Hann window. BIN_PLACE in frontend_tables.h says where each bin lies. */
+typedef struct {
+    int32_t re_q7[256], im_q7[256];
+} phy_spectrum;
+
 /* The work between products. kernels/passes.h says what each does. */
 typedef struct {
+    void (*spectrum)(const int16_t *samples, phy_spectrum *out);
     void (*quantise)(const phy_matrix *matrix, const int32_t *x_q16, int stride, int n_rows, int32_t *work,
                      int8_t *bytes, phy_row_scale *scales);
     void (*rescale)(const phy_matrix *matrix, phy_row_scale scale, const int32_t *sums, phy_finish finish,

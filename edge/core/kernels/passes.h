@@ -260,4 +260,6 @@ TARGET static void below_best(const int32_t *scores, int count, int shift, int32
         store_shorts(row + i, larger((load(scores + i) - top) >> shift, all(floor)));
 }
 
-const phy_passes PASSES = {quantise, rescale, depthwise, softmax, average, below_best};
+#include "spectrum.h"
+
+const phy_passes PASSES = {spectrum, quantise, rescale, depthwise, softmax, average, below_best};
