@@ -6,13 +6,19 @@ MIXTURE_MODEL := build/mixture
 TOOLS = $(PY) -m phayang_tools
 DATA  = --corpus "$(CORPUS)/train" --work "$(WORK)"
 
-.PHONY: models mixture-model
+.PHONY: models mixture-model model-compact model-accurate
 
-models: env-neural mixture-model ## train everything that ships, from CORPUS=
-	$(TOOLS) train $(DATA) --network compact --out models/compact
-	$(TOOLS) train $(DATA) --network accurate --out models/accurate
+models: model-compact model-accurate ## train everything that ships, from CORPUS=
 	$(TOOLS) tones $(DATA) --model models/accurate --model models/compact --out models/tones
+	$(TOOLS) language --corpus "$(CORPUS)" --out models/dictation
+	$(TOOLS) fit-dictation models/compact --corpus "$(CORPUS)" --work "$(WORK)"
+	$(TOOLS) fit-dictation models/accurate --corpus "$(CORPUS)" --work "$(WORK)"
+
+model-compact model-accurate: model-%: env-neural mixture-model
+	$(TOOLS) train $(DATA) --network $* --out models/$*
+	$(TOOLS) calibrate models/$* --corpus "$(CORPUS)/train"
 
 mixture-model: env-tools ## train only the lexicon and the Gaussian mixtures, without PyTorch
 	$(TOOLS) lexicon --corpus "$(CORPUS)" --out models/thai
 	$(TOOLS) train $(DATA) --out $(MIXTURE_MODEL)
+	$(TOOLS) calibrate $(MIXTURE_MODEL) --corpus "$(CORPUS)/train"
