@@ -1,6 +1,6 @@
 """What a recogniser returns. Times are seconds from the start of the stream."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 
@@ -32,7 +32,13 @@ class Utterance:
     def to_dict(self) -> dict[str, Any]:
         """The fields as the command line prints them in JSON."""
         return {
-            **asdict(self),
-            "words": [asdict(word) for word in self.words],
-            "syllables": [asdict(syllable) for syllable in self.syllables],
+            **_as_dict(self),
+            "slots": dict(self.slots),
+            "words": [_as_dict(word) for word in self.words],
+            "syllables": [_as_dict(syllable) for syllable in self.syllables],
         }
+
+
+def _as_dict(result: "Utterance | TimedWord | TimedSyllable") -> dict[str, Any]:
+    """`dataclasses.asdict` copies every value deeply, which shows beside the compact model."""
+    return {name: getattr(result, name) for name in result.__dataclass_fields__}
