@@ -1,5 +1,6 @@
 """The loop of `phayang listen`: sound in, events and actions out. Other threads only hand it requests."""
 
+import gc
 import queue
 import time
 from collections.abc import Callable
@@ -36,6 +37,13 @@ class Console(Protocol):
         """Called for each block of dictation."""
 
 
+def _set_aside_long_lived_objects() -> None:
+    """Makes later collections quick, since they no longer visit the modules and the command graphs."""
+    gc.unfreeze()
+    gc.collect()
+    gc.freeze()
+
+
 class Kiosk:
     def __init__(
         self, service: Service, read_config: Callable[[], Config], audio: str | None, console: Console
@@ -67,6 +75,7 @@ class Kiosk:
 
                 stack.enter_context(WebServer(self))
             self._report_status()
+            _set_aside_long_lived_objects()
             self._service.notify("READY=1")
             try:
                 self._listen()
@@ -147,6 +156,7 @@ class Kiosk:
             self._service.feed_watchdog()
             if (reloaded := self._service.reload_if_asked(self._reload)) is not None:
                 self.hub.count("reloads" if reloaded else "reloads_failed")
+                _set_aside_long_lived_objects()
 
     def _finish_input(self) -> None:
         self._listener.finish()
@@ -200,6 +210,7 @@ class Kiosk:
         event = new_event(kind, set=self._set, **utterance.to_dict())
         self._dispatcher.submit(self.profile.config.rules, event, self._heard_at)
         self._publish(event)
+        gc.collect()  # left to itself, Python hoards megabytes of cycles and spare tuples between full collections
 
     def _on_chime(self) -> None:
         if (chime := self.profile.config.trigger.chime) and self._live:
