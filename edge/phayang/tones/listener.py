@@ -27,13 +27,19 @@ from phayang.tones.voice import Voice
 
 MAX_SECONDS_WITH_TEXT = 120
 DEFAULT_THRESHOLD = 0.2  # low, since a learner's sounds may be far from a native's
-_POOR_FIT = 30.0  # nats a row
-
-# In nats. Energy valleys propose the syllables, and the scorer may overrule them at these prices.
-_AT_A_VALLEY, _ELSEWHERE = 4.0, 14.0  # to begin a syllable
-_IGNORING_VOICE = 0.5  # each 10 ms
-_MIXTURE_SCALE = 5  # mixtures score the same evidence many times higher
 _RHYME_LEAD, _RHYME_LAG = 2, 10  # frames by which a rhyme may start before and after its valley
+
+
+class _Costs(NamedTuple):
+    """In a scorer's nats. Energy valleys propose the syllables, and the scorer may overrule them at a price."""
+
+    at_a_valley: float  # to begin a syllable
+    elsewhere: float
+    ignoring_voice: float  # each row
+    poor_fit: float  # each row, behind its best state: between the right text and a wrong one
+
+
+_NETWORK_COSTS, _MIXTURE_COSTS = _Costs(3, 12, 1, 3.5), _Costs(30, 100, 2.5, 7.5)
 
 
 class _Sound(NamedTuple):
@@ -48,6 +54,7 @@ class ToneListener:
     def __init__(self, model: Model, threshold: float | None = None) -> None:
         self._model = model
         self._threshold = threshold
+        self._costs = _NETWORK_COSTS if model.is_network else _MIXTURE_COSTS
         self._classifier = Classifier(model)
         self._voice = Voice()
 
@@ -91,13 +98,11 @@ class ToneListener:
         return _utterance(sound, text, confidence, words, syllables)
 
     def _unscripted(self, sound: _Sound) -> Heard | None:
-        step = self._model.frame_step
-        entry_costs, pause_costs = np.full(len(sound.pitch.f0), _ELSEWHERE), np.zeros(len(sound.pitch.f0))
+        step, costs = self._model.frame_step, self._costs
+        entry_costs, pause_costs = np.full(len(sound.pitch.f0), costs.elsewhere, float), np.zeros(len(sound.pitch.f0))
         for first, end in find_syllables(sound.pitch):
-            entry_costs[max(first - _RHYME_LEAD, 0) : first + _RHYME_LAG] = _AT_A_VALLEY
-            pause_costs[first:end] = _IGNORING_VOICE * step
-        scale = 1 if self._model.is_network else _MIXTURE_SCALE
-        entry_costs, pause_costs = entry_costs * scale, pause_costs * scale
+            entry_costs[max(first - _RHYME_LEAD, 0) : first + _RHYME_LAG] = costs.at_a_valley
+            pause_costs[first:end] = costs.ignoring_voice
         frames = step * np.arange(len(sound.rows))
         alignment = free_syllables(self._model.units, sound.rows, entry_costs[frames], pause_costs[frames])
         if not alignment.words[0]:
@@ -109,7 +114,7 @@ class ToneListener:
     def _confidence(self, alignment: Alignment) -> float:
         """From how far the path falls behind each row's best state."""
         rows = sum(span.end - span.start for word in alignment.words for span in word)
-        return round(math.exp(-((alignment.score / rows / _POOR_FIT) ** 2)), 3)
+        return round(math.exp(-((alignment.score / rows / self._costs.poor_fit) ** 2)), 3)
 
     def _judge(self, sound: _Sound, aligned: Sequence[Span]) -> list[HeardSyllable]:
         """The spans' own tones are never looked at."""
