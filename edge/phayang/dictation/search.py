@@ -23,7 +23,7 @@ from phayang.tones.judge import ToneJudge
 
 DEFAULT_THRESHOLD = 0.1  # a wrong word is easier to mend than a lost sentence
 _KEPT_SECONDS = 22  # more than the longest utterance
-MAX_ACTIVE = 400  # more units than this buy almost no accuracy
+MAX_ACTIVE = 250  # more units than this buy almost no accuracy
 _CONTEXT = 2  # the words on each side that a trigram can see
 
 

@@ -25,7 +25,7 @@ _SIGNED = (
 )
 
 # In nats of the language model, so that they follow its weight. They trade speed for accuracy, and are not fitted.
-_BEAM, _WORD_BEAM = 12.5, 7.0
+_BEAM, _WORD_BEAM = 11.0, 6.0
 _PAUSE_COST = 0.5
 
 
@@ -69,7 +69,7 @@ class Settings:
 
 
 # For a model that was never fitted, and where fitting starts.
-_NETWORK = Settings(3.25, 0.3, 0, 0, 3, 0.5, 1, 0, 4.0, -0.1, -1.0, 0.1)
+_NETWORK = Settings(3.25, 0.3, 0, 0, 3, 0.5, 1, 1, 2.6, -0.12, -1.5, 0.32)
 _MIXTURE = Settings(12, 0, 0, 0, 10, 0, 2, 0, 1.0, -0.005, 0, 0)
 
 

@@ -33,7 +33,7 @@ from phayang_tools.language.sentences import corpus_texts
 
 _CLIPS_A_SPEAKER = 30
 _FOREIGN_CLIPS = 20
-_NOISY_ONE_IN, _SNR_DB = 2, 8
+_NOISY_ONE_IN, _SNR_DB = 5, 15  # people dictate near the microphone; more noise would decide every weight
 _NOISE_SAMPLES = 3 * SAMPLE_RATE
 _LEAST_QUOTE = 12  # letters; a shorter line may stand inside a held-out sentence by chance
 
@@ -60,7 +60,7 @@ class Trial(NamedTuple):
 def fit_model(folder: Path, corpus: Path, work: Path) -> Table:
     model = load_model(folder)
     clips = read_corpora([corpus / "train"])
-    held_out = [clip for clip in clips if clip.text and is_held_out(clip)]
+    held_out = [clip for clip in clips if _letters(clip.text) and is_held_out(clip)]
     noises = [noise for noise in read_noises([corpus / "train"]) if noise.any()]
     speech = list(_speech_trials(model, held_out, noises))
     if not speech:
@@ -142,7 +142,7 @@ def _speech_trials(model: Model, clips: Sequence[Clip], noises: Sequence[Pcm]) -
         with suppress(UnknownWordError):
             sounds = [str(syllable) for word in pronouncer.phrase(clip.text) for syllable in word.readings[0]]
             pcm = load_pcm(clip.audio)
-            if noises and number % _NOISY_ONE_IN:
+            if noises and number % _NOISY_ONE_IN == 0:
                 pcm = to_pcm(add_noise(pcm / 32768, noises[number % len(noises)] / 32768, _SNR_DB, number))
             yield Trial(score(model, pcm), _letters(clip.text), sounds)
 

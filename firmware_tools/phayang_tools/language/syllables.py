@@ -10,7 +10,7 @@ from phayang.thai.align import align
 from phayang.thai.syllable import Syllable
 from phayang_tools.language.ngrams import Floats, Ngrams, kneser_ney, pruned
 
-_LEAST_SHARE = 2e-6  # of a syllable that no word has
+_LEAST_SHARE = 2e-6  # of a syllable that no word has, unless it is the likeliest with its sounds
 _UNSEEN_SHARE = 0.05
 _BIGRAMS = 40_000
 
@@ -20,7 +20,10 @@ def syllable_model(rare: Sequence[Spelling]) -> tuple[list[Spelling], Ngrams]:
     heard = [syllable for word in rare for syllable in word.readings[0]]
     shares = _plausible(heard)
     spellings = _commonest_spellings(rare)
-    syllables = sorted({*heard, *(syllable for syllable, share in shares.items() if share >= _LEAST_SHARE)})
+    likeliest_tones = {syllable[:3]: syllable for syllable in sorted(shares, key=shares.__getitem__)}
+    syllables = sorted(
+        {*heard, *likeliest_tones.values(), *(syllable for syllable, share in shares.items() if share >= _LEAST_SHARE)}
+    )
     numbers = {syllable: number for number, syllable in enumerate(syllables, len(SOUNDLESS))}
 
     text = [BOUNDARY]
