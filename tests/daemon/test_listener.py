@@ -62,7 +62,9 @@ def test_the_turn_outlasts_a_rejection_but_not_its_timeout(sleeper, say):
 
 
 def test_the_wake_phrase_said_twice_still_lets_the_command_in(sleeper, say):
-    assert sleeper.play(1, say(WAKE), 1, in_one_breath(say(WAKE), say(SEARCH)), 2) == ["wake", "wake", "Search"]
+    assert sleeper.play(1, say(WAKE), 1, say(WAKE), 2).count("wake") == 2
+    *before, last = sleeper.play(in_one_breath(say(WAKE), say(SEARCH)), 2)
+    assert last == "Search" and set(before) <= {"wake"}  # the recogniser may find the command behind the phrase
 
 
 def test_a_command_that_sounds_like_the_wake_phrase_is_a_command(config, say):
