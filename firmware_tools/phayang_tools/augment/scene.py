@@ -29,12 +29,18 @@ def _stretch(sound: Sound, length: int, rng: np.random.Generator) -> Sound:
 
 
 class Scenes:
-    """Banks of rooms and noises. `talk` is the speech that babble and bystanders are made of."""
+    """Banks of rooms and noises. `talk` is the speech that babble and bystanders are made of.
 
-    def __init__(self, talk: Sequence[Pcm], noises: Sequence[Pcm], rng: np.random.Generator) -> None:
+    At its loudest the noise is `least_margin` decibels under the speech.
+    """
+
+    def __init__(
+        self, talk: Sequence[Pcm], noises: Sequence[Pcm], rng: np.random.Generator, least_margin: float = 1
+    ) -> None:
+        self._least_margin = least_margin
         self._talk = [pcm for pcm in talk if len(pcm) > RATE // 2]
-        self._rooms = [room_response(rng) for _ in range(200)]
-        self._babble = [self._crowd(int(rng.integers(4, 16)), rng) for _ in range(100)]
+        self._rooms = [_coloured(room_response(rng), rng) for _ in range(300)]
+        self._babble = [self._crowd(int(rng.integers(4, 20)), rng) for _ in range(100)]
         self._bystanders = [self._crowd(1, rng) for _ in range(100)]
         self._clatter = [self._in_room(clatter(_BANK_SAMPLES, rng), rng) for _ in range(30)]
         self._music = [self._in_room(music(_BANK_SAMPLES, rng), rng) for _ in range(50)]
@@ -70,7 +76,7 @@ class Scenes:
             banks = [self._babble, self._recorded, self._clatter, self._music, self._hum]
             for index in rng.choice(len(banks), rng.integers(1, 4), p=[0.36, 0.34, 0.1, 0.08, 0.12]):
                 noise += self._draw(banks[index], length, rng) * rng.uniform(0.3, 1)
-            decibels_under = rng.uniform(1, 18) if rng.random() < 0.7 else rng.uniform(18, 45)
+            decibels_under = rng.uniform(self._least_margin, 15) if rng.random() < 0.72 else rng.uniform(15, 45)
             noise = unit_power(noise) * np.float32(10 ** (-decibels_under / 20))
         if rng.random() < 0.15:
             talker = self._draw(self._bystanders, length, rng)
@@ -91,6 +97,15 @@ class Scenes:
         sound = np.clip(sound * (overdrive / (np.abs(sound).max() + 1e-9)), -1, 1)
         decibels_under = rng.uniform(0, 22) if rng.random() < 0.75 else rng.uniform(22, 46)
         return to_pcm(sound * 10 ** (-decibels_under / 20))
+
+
+def _coloured(response: Sound, rng: np.random.Generator) -> Sound:
+    """Where the speaker stands shapes the speech, and not the noise. The filter is minimum-phase: it adds no delay."""
+    cepstrum = fft.irfft(np.log(np.maximum(_microphone(257, rng), 0.03)))
+    cepstrum[1:256] *= 2
+    cepstrum[257:] = 0
+    coloured: Sound = signal.fftconvolve(response, fft.irfft(np.exp(fft.rfft(cepstrum))))[: len(response)]
+    return coloured.astype(np.float32)
 
 
 def _microphone(bins: int, rng: np.random.Generator) -> NDArray[np.float32]:

@@ -26,6 +26,8 @@ from phayang_tools.workfolder import WorkFolder
 
 FRAMES = 384  # of 10 ms in a row
 _UNTRANSCRIBED_SHARE, _CITATION_SHARE, _EVENT_SHARE = 0.33, 0.12, 0.05
+_LEAST_MARGIN = -7  # decibels of speech over noise
+_LULL_SHARE = 0.16  # of the gaps last seconds, so that noise is known without speech to compare it with
 _TEACHER_SHARE = 0.6  # of a target, where a transcript gives the rest
 
 
@@ -54,6 +56,12 @@ class _Pool:
     def draw_speaker(self, rng: np.random.Generator) -> list[_Taught]:
         total = np.cumsum(self.chances)
         return self.fellows[np.searchsorted(total, rng.random() * total[-1])]
+
+
+def _gap(rng: np.random.Generator, unhurried: bool) -> int:
+    """Frames between two takes: a whole number of rows."""
+    longest = 130 if rng.random() < _LULL_SHARE else 35 if unhurried or rng.random() < 0.3 else 8
+    return 2 * int(rng.integers(longest))
 
 
 class Batches:
@@ -89,7 +97,7 @@ class Batches:
                 pool.fellows.append(fellows)
                 pool.chances.append(len(spoken) * (work.clip_weights[index] ** 0.7 if has_text else 1))
                 talk += [] if held_out else [recording.pcm[first * HOP : last * HOP]]
-        self._scenes = Scenes(talk, read_noises(work.corpora), np.random.default_rng(seed))
+        self._scenes = Scenes(talk, read_noises(work.corpora), np.random.default_rng(seed), _LEAST_MARGIN)
         labelled = [taught.labels[:, 0] for taught in self._transcribed.clips if taught.labels is not None]
         self.log_prior = log_prior(np.concatenate(labelled), units.state_count)
         self.has_held_out = bool(self._held_out.clips)
@@ -115,7 +123,7 @@ class Batches:
         sound = np.zeros((FRAMES + 1) * HOP, np.float32)
         voice = Voice.draw(clips[0].source.usual_f0, rng)
         citing = clips[0].labels is not None and rng.random() < _CITATION_SHARE
-        at = 2 * int(rng.integers(25 if rng.random() < 0.3 else 8))
+        at = _gap(rng, False)
         while at < FRAMES - 20:
             if rng.random() < _EVENT_SHARE:
                 part = self._scenes.event(2 * HOP * int(rng.integers(10, 100)), rng)
@@ -128,7 +136,7 @@ class Batches:
                 part = take.sound / (np.sqrt(np.mean(take.sound**2)) + 1e-6)
             part = part[: len(sound) - at * HOP]
             sound[at * HOP : at * HOP + len(part)] = part * rng.uniform(0.75, 1.3)
-            at += 2 * (len(part) // (2 * HOP) + 1 + int(rng.integers(35 if citing or rng.random() < 0.3 else 8)))
+            at += 2 * (len(part) // (2 * HOP) + 1) + _gap(rng, citing)
         return sound
 
     def _teach(self, taught: _Taught, take: Take, states: Sound, tones: Sound, hints: Sound) -> None:

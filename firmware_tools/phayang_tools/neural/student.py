@@ -31,7 +31,7 @@ class Recipe:
     pretrained_layers: int  # these learn slowly, so as not to forget
 
 
-RECIPES = {"compact": Recipe(7500, 16, 1.0, 0), "accurate": Recipe(4800, 10, 3.0, 11)}
+RECIPES = {"compact": Recipe(7500, 16, 1.0, 0), "accurate": Recipe(6000, 10, 3.0, 11)}
 
 
 def _optimisers(network: Network, hint: nn.Linear, recipe: Recipe) -> list[torch.optim.Optimizer]:
