@@ -34,7 +34,8 @@ void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, 
         if (mark->arc == PHY_NO_ARC) {
             raw[PHY_CUE_TALK_WITHIN] += phy_voice_q8(span);
         } else if (length > 0) {
-            int32_t deficit = span.free_q8 - span.background_q8 - (mark->score_q8 - before->score_q8);
+            int32_t own_q8 = mark->score_q8 - before->score_q8 + span.background_q8 - rows->settings->free_q8;
+            int32_t deficit = span.free_q8 - own_q8;
             spoken_rows += length;
             raw[PHY_CUE_MEAN_DEFICIT] += deficit;
             raw[PHY_CUE_WORST_DEFICIT] = larger(raw[PHY_CUE_WORST_DEFICIT], deficit);

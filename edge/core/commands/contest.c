@@ -11,6 +11,7 @@ void phy_contest_clear(phy_contest *contest)
     for (int at = 0; at <= PHY_MAX_GAP_ROWS; at++)
         contest->finalists[at] = PHY_NO_MARK;
     contest->n_candidates = 0;
+    contest->settled_row = contest->settled_gain_q8 = 0;
     contest->base_q8 = 0;
     contest->base_sound = 0;
 }
@@ -49,6 +50,8 @@ static void compete(phy_contest *contest, phy_contender entrant)
     phy_mark *marks = contest->beam->pool.marks, *path = &marks[entrant.mark];
     size_t first = contest->n_candidates;
     int32_t together_q8 = 0, best_q8 = INT32_MIN;
+    if (path->first_row < contest->settled_row && entrant.gain_q8 <= contest->settled_gain_q8)
+        return;
     while (first > 0 && marks[contest->candidates[first - 1].mark].row > path->first_row) {
         int32_t gain_q8 = contest->candidates[--first].gain_q8;
         together_q8 += gain_q8 > 0 ? gain_q8 : 0;
@@ -113,6 +116,8 @@ phy_contender phy_contest_take(phy_contest *contest, int anyway)
     if (!contest->n_candidates || !(anyway || is_settled(contest, contest->candidates[0])))
         return (phy_contender){PHY_NO_MARK, 0};
     phy_contender first = contest->candidates[0];
+    contest->settled_row = contest->beam->pool.marks[first.mark].row;
+    contest->settled_gain_q8 = first.gain_q8;
     memmove(contest->candidates, contest->candidates + 1, --contest->n_candidates * sizeof first);
     return first;
 }

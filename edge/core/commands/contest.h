@@ -21,6 +21,7 @@ typedef struct {
     phy_mark_id finalists[PHY_MAX_GAP_ROWS + 1]; /* by their last row, round and round */
     phy_contender candidates[PHY_MAX_CANDIDATES];
     size_t n_candidates;
+    int32_t settled_row, settled_gain_q8; /* the end of the latest to be settled, and what it won with */
     /* The best account of all that went before, which a new path builds on. It lets one long command and two
      * short ones be compared. */
     int32_t base_q8;

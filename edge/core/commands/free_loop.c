@@ -37,7 +37,7 @@ static void bundle_units(phy_free_loop *loop, const phy_model *model)
     }
 }
 
-void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model *model, int32_t skip_q8)
+void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model *model, const phy_settings *settings)
 {
     loop->bundles = NULL;
     bundle_units(loop, model);
@@ -45,7 +45,8 @@ void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model
     loop->states = phy_arena_take(arena, loop->n_cells, sizeof *loop->states);
     loop->scores_q8 = phy_arena_take(arena, loop->n_cells, sizeof *loop->scores_q8);
     loop->moved_q8 = phy_arena_take(arena, loop->n_cells, sizeof *loop->moved_q8);
-    loop->skip_q8 = (int16_t)skip_q8;
+    loop->skip_q8 = (int16_t)settings->skip_q8;
+    loop->syllable_q8 = (int16_t)settings->free_q8;
     bundle_units(loop, model);
 }
 
@@ -85,7 +86,7 @@ static void pick_moves(const phy_free_loop *loop, const phy_bundle *bundle, size
     size_t width = bundle->width, cells = width * bundle->length;
     const int16_t *scores = loop->scores_q8 + first;
     int16_t *next = loop->moved_q8 + first, entry = loop->junctions_q8[bundle->entry];
-    enter(next, scores, width, entry);
+    enter(next, scores, width, bundle->entry ? entry : (int16_t)(entry - loop->syllable_q8));
     if (bundle->length < 2)
         return;
     enter(next + width, scores + width, width, bundle->entry ? (int16_t)(entry - loop->skip_q8) : LOST_Q8);

@@ -4,8 +4,9 @@
 
 #include "arena.h"
 #include "model.h"
+#include "phayang_search.h"
 
-#define PHY_DEEPEST_Q8 8000 /* rows and the skip cost stay within this, so 16 bits are enough */
+#define PHY_DEEPEST_Q8 8000 /* rows and costs stay within this, so 16 bits are enough */
 
 /* Units of one length between the same two junctions, side by side so that they advance as vectors. */
 typedef struct {
@@ -19,10 +20,10 @@ typedef struct {
     size_t n_bundles, n_cells;
     int16_t junctions_q8[PHY_MAX_JUNCTIONS];
     int16_t best_q8;
-    int16_t skip_q8;
+    int16_t skip_q8, syllable_q8;
 } phy_free_loop;
 
-void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model *model, int32_t skip_q8);
+void phy_free_loop_layout(phy_free_loop *loop, phy_arena *arena, const phy_model *model, const phy_settings *settings);
 void phy_free_loop_reset(phy_free_loop *loop);
 
 /* Returns what the best score changed by: 0 or less. */

@@ -4,7 +4,7 @@ void phy_rows_layout(phy_rows *rows, phy_arena *arena, const phy_model *model, c
 {
     rows->model = model;
     rows->settings = settings;
-    phy_free_loop_layout(&rows->loop, arena, model, settings->skip_q8);
+    phy_free_loop_layout(&rows->loop, arena, model, settings);
     rows->sums = phy_arena_take(arena, PHY_ROW_MEMORY, sizeof *rows->sums);
     rows->states_q8 = phy_arena_take(arena, (size_t)model->n_states, sizeof *rows->states_q8);
 }

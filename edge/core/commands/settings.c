@@ -32,6 +32,7 @@ void phy_settings_confine(phy_settings *settings)
     confine(&settings->floor_q8, NATS(1), PHY_DEEPEST_Q8);
     confine(&settings->tone_q8, 0, 1024);
     confine(&settings->skip_q8, 0, PHY_DEEPEST_Q8);
+    confine(&settings->free_q8, 0, PHY_DEEPEST_Q8);
     confine(&settings->talk_q8, 0, PHY_DEEPEST_Q8);
     confine(&settings->beam_q8, NATS(1), NATS(1000));
     confine(&settings->voice_q8, 0, PHY_DEEPEST_Q8);

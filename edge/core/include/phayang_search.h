@@ -59,6 +59,7 @@ typedef struct {
     int32_t floor_q8;   /* no state is further under a row's best */
     int32_t tone_q8;    /* the weight of the tone's score */
     int32_t skip_q8;    /* for passing over a state */
+    int32_t free_q8;    /* for each free syllable */
     int32_t talk_q8;    /* a row of unlisted talk, under the free syllables */
     int32_t beam_q8;
     int32_t voice_q8;   /* a row is speech when silence is this far under the free syllables */

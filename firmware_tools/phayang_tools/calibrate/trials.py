@@ -123,7 +123,9 @@ def run_trials(trials: Sequence[Trial], rows_of: Rows, settings: Any, *, spot: b
         candidates = found[: lib.phy_search_rows(arena, graph, settings, mode, scores, len(rows), out, len(out))].copy()
         heard = [trial.phrase_list.sound_of_meaning[meaning] for meaning in candidates["meaning"].tolist()]
         right = np.array([sound in said if spot else sound == said for sound in heard], bool)
-        outcomes.append(Outcome(trial, candidates["cues"], candidates["gain"], right))
+        # A listed part of what was said may stand between real pauses. Only a run-on is known not to.
+        fair = right | np.array([trial.kind == RUN_ON or sound not in said for sound in heard], bool)
+        outcomes.append(Outcome(trial, candidates["cues"][fair], candidates["gain"][fair], right[fair]))
     return outcomes
 
 
