@@ -8,6 +8,7 @@
 
 #define RECENT (PHY_PRE_ROLL + 1)
 #define FRAME_MS 10
+#define SPOKEN_Q8 (-2 * 256)         /* silence scores under this in speech */
 #define MAX_SEGMENT_FRAMES 100000000 /* 11 days: the search counts rows in 32 bits */
 
 typedef enum {
@@ -17,6 +18,13 @@ typedef enum {
     FINISHED  /* the search gives its last results */
 } segment_phase;
 
+/* While the gate is shut, only every other frame is analysed. The rest wait, in case they turn out to be pre-roll. */
+typedef struct {
+    phy_frame frame;
+    int16_t window[PHY_WINDOW];
+    int analysed;
+} recent_frame;
+
 struct phy_decoder {
     const phy_model *model;
     phy_scorer *scorer;
@@ -24,7 +32,7 @@ struct phy_decoder {
     phy_frontend frontend;
     phy_vad vad;
 
-    phy_frame recent[RECENT];
+    recent_frame recent[RECENT];
     uint32_t newest, n_recent;
     uint32_t unscored; /* of the recent frames, while open */
     uint64_t n_frames; /* in the stream */
@@ -32,6 +40,7 @@ struct phy_decoder {
     segment_phase phase;
     uint64_t segment_start_ms;
     uint32_t segment_frames, segment_rows;
+    uint32_t spoken_frames; /* of the segment, as far as the last that was scored as speech */
 
     int16_t *kept_rows;
     size_t kept_capacity;
@@ -67,7 +76,7 @@ static void open_segment(phy_decoder *decoder)
     decoder->phase = OPEN;
     decoder->unscored = decoder->n_recent;
     decoder->segment_start_ms = (decoder->n_frames - decoder->n_recent) * FRAME_MS;
-    decoder->segment_frames = decoder->segment_rows = 0;
+    decoder->segment_frames = decoder->segment_rows = decoder->spoken_frames = 0;
     phy_scorer_reset(decoder->scorer);
     decoder->search->reset(decoder->search, decoder->segment_start_ms);
 }
@@ -88,7 +97,40 @@ static void search_row(phy_decoder *decoder, const int16_t *row)
         memcpy(decoder->kept_rows + decoder->segment_rows % decoder->kept_capacity * width, row, width * sizeof *row);
     }
     decoder->segment_rows++;
+    if (phy_silence_q8(model, row) < SPOKEN_Q8)
+        decoder->spoken_frames = decoder->segment_rows * (uint32_t)model->frame_step;
     decoder->search->step(decoder->search, row);
+}
+
+static const phy_frame *frame_at(phy_decoder *decoder, uint32_t age)
+{
+    recent_frame *recent = &decoder->recent[(decoder->newest + RECENT - age) % RECENT];
+    if (!recent->analysed)
+        phy_frontend_analyse(&decoder->frontend, recent->window, &recent->frame);
+    recent->analysed = 1;
+    return &recent->frame;
+}
+
+static void take_window(phy_decoder *decoder, const int16_t *window)
+{
+    uint32_t skimming = decoder->phase == SHUT && decoder->n_frames % 2;
+    decoder->newest = (decoder->newest + 1) % RECENT;
+    decoder->n_recent += decoder->n_recent < RECENT;
+    decoder->n_frames++;
+    memcpy(decoder->recent[decoder->newest].window, window, sizeof decoder->recent->window);
+    decoder->recent[decoder->newest].analysed = 0;
+
+    int open = phy_vad_step(&decoder->vad, frame_at(decoder, skimming));
+    if (decoder->phase == SHUT) {
+        if (open)
+            open_segment(decoder);
+    } else if (!open || decoder->segment_frames >= MAX_SEGMENT_FRAMES) {
+        close_segment(decoder);
+    } else {
+        decoder->unscored = 1;
+        if (decoder->segment_frames - decoder->spoken_frames >= PHY_VAD_HANGOVER && phy_decoder_in_speech(decoder))
+            phy_vad_hurry(&decoder->vad);
+    }
 }
 
 /* Does the work that needs no more samples, as far as the next result. */
@@ -107,9 +149,8 @@ static const phy_result *catch_up(phy_decoder *decoder)
             decoder->search->finish(decoder->search);
             decoder->phase = FINISHED;
         } else if (decoder->unscored) {
-            decoder->unscored--;
             decoder->segment_frames++;
-            phy_scorer_push(decoder->scorer, &decoder->recent[(decoder->newest + RECENT - decoder->unscored) % RECENT]);
+            phy_scorer_push(decoder->scorer, frame_at(decoder, --decoder->unscored));
         } else {
             break;
         }
@@ -123,22 +164,10 @@ const phy_result *phy_decoder_feed(phy_decoder *decoder, const int16_t **pcm, si
         return NULL;
     for (;;) {
         const phy_result *result = catch_up(decoder);
-        uint32_t next = (decoder->newest + 1) % RECENT;
-        if (result || !phy_frontend_next(&decoder->frontend, pcm, n_samples, &decoder->recent[next]))
+        const int16_t *window = result ? NULL : phy_frontend_window(&decoder->frontend, pcm, n_samples);
+        if (!window)
             return result;
-        decoder->newest = next;
-        decoder->n_recent += decoder->n_recent < RECENT;
-        decoder->n_frames++;
-
-        int open = phy_vad_step(&decoder->vad, &decoder->recent[next]);
-        if (decoder->phase == SHUT) {
-            if (open)
-                open_segment(decoder);
-        } else if (open && decoder->segment_frames < MAX_SEGMENT_FRAMES) {
-            decoder->unscored = 1;
-        } else {
-            close_segment(decoder);
-        }
+        take_window(decoder, window);
     }
 }
 

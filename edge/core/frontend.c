@@ -31,11 +31,11 @@ static inline int32_t log10_q10(uint64_t value)
     return ((63 - zeros) * LOG10_2_Q16 + low + (((high - low) * (int32_t)(fraction & 1023)) >> 10) + 32) >> 6;
 }
 
-static void analyse(phy_frontend *frontend, phy_frame *frame)
+void phy_frontend_analyse(phy_frontend *frontend, const int16_t *window, phy_frame *frame)
 {
     uint64_t spectrum_q4[HALF], below = 0;
     int32_t peak = frontend->peak_q10 - (frontend->peak_q10 > LEAST_PEAK_Q10 ? PEAK_DECAY_Q10 : 0);
-    power_spectrum(frontend, frontend->samples, spectrum_q4);
+    power_spectrum(frontend, window, spectrum_q4);
 
     /* Between two edges one triangle rises as the one before it falls. */
     for (int edge = 0; edge <= PHY_BANDS; edge++) {
@@ -64,10 +64,14 @@ void phy_frontend_reset(phy_frontend *frontend, const phy_kernels *kernels)
     frontend->peak_q10 = LEAST_PEAK_Q10;
 }
 
-int phy_frontend_next(phy_frontend *frontend, const int16_t **pcm, size_t *count, phy_frame *frame)
+const int16_t *phy_frontend_window(phy_frontend *frontend, const int16_t **pcm, size_t *count)
 {
     if (*count == 0)
-        return 0;
+        return NULL;
+    if (frontend->filled == PHY_WINDOW) {
+        frontend->filled = PHY_WINDOW - PHY_HOP;
+        memmove(frontend->samples, frontend->samples + PHY_HOP, (PHY_WINDOW - PHY_HOP) * sizeof **pcm);
+    }
     /* The first sample stands for the time before it, so that a DC offset makes no click. */
     for (; frontend->filled < HALF; frontend->filled++)
         frontend->samples[frontend->filled] = **pcm;
@@ -77,11 +81,13 @@ int phy_frontend_next(phy_frontend *frontend, const int16_t **pcm, size_t *count
     *pcm += taken;
     *count -= taken;
     frontend->filled += (int32_t)taken;
-    if (taken < room)
-        return 0;
+    return taken < room ? NULL : frontend->samples;
+}
 
-    analyse(frontend, frame);
-    frontend->filled = PHY_WINDOW - PHY_HOP;
-    memmove(frontend->samples, frontend->samples + PHY_HOP, (PHY_WINDOW - PHY_HOP) * sizeof **pcm);
-    return 1;
+int phy_frontend_next(phy_frontend *frontend, const int16_t **pcm, size_t *count, phy_frame *frame)
+{
+    const int16_t *window = phy_frontend_window(frontend, pcm, count);
+    if (window)
+        phy_frontend_analyse(frontend, window, frame);
+    return window != NULL;
 }

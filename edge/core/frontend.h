@@ -29,4 +29,9 @@ void phy_frontend_reset(phy_frontend *frontend, const phy_kernels *kernels);
  * Returns 1 with *frame filled, or 0 when the samples ran out. */
 int phy_frontend_next(phy_frontend *frontend, const int16_t **pcm, size_t *count, phy_frame *frame);
 
+/* The same in two steps, for a caller that may never need the bands: the frame's PHY_WINDOW samples, valid until the
+ * next window is asked for, or NULL; and the bands of such a window. */
+const int16_t *phy_frontend_window(phy_frontend *frontend, const int16_t **pcm, size_t *count);
+void phy_frontend_analyse(phy_frontend *frontend, const int16_t *window, phy_frame *frame);
+
 #endif

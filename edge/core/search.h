@@ -8,7 +8,7 @@
 #define PHY_SEARCH_H
 
 #include "arena.h"
-#include "phayang.h"
+#include "model.h"
 
 typedef struct phy_search phy_search;
 
@@ -23,6 +23,15 @@ struct phy_search {
     /* 1 while speech has been scored whose utterance has not been taken. */
     int (*in_speech)(const phy_search *search);
 };
+
+/* The best of a row's silence states. */
+static inline int32_t phy_silence_q8(const phy_model *model, const int16_t *row)
+{
+    int32_t best = row[0];
+    for (int32_t state = 1; state < model->n_silence; state++)
+        best = row[state] > best ? row[state] : best;
+    return best;
+}
 
 /* Puts a front end, a voice gate and the model's scorer before a search that is ready for reset.
  * NULL while the arena only measures; search is then not used. */

@@ -12,7 +12,8 @@
 #define RISE_Q10 DB(3)        /* beyond the swing, summed over the groups */
 #define TAIL_Q10 DB(40)       /* this far under the peak is breath or echo */
 #define PEAK_DECAY_Q10 15     /* a frame: 15 dB a second */
-#define HANGOVER_FRAMES 67    /* outlasts a pause of 0.5 s between two stop consonants */
+#define STRONG_Q10 DB(10)     /* under the peak, which has decayed meanwhile */
+#define ONSET_FRAMES 12       /* a syllable may be weak for this long before its vowel */
 #define FIRST_LOOK_FRAMES 90
 #define FORGET_FRAMES 10
 
@@ -38,11 +39,18 @@ static void start_afresh(phy_vad *vad, const int16_t *level_q10)
     for (int group = 0; group < PHY_VAD_GROUPS; group++)
         if (level_q10[group] > FAINTEST_Q10)
             vad->hold = FIRST_LOOK_FRAMES;
+    vad->strong_hold = PHY_VAD_HANGOVER;
     vad->peak_q10 = FAINTEST_Q10;
     vad->block_frames = 0;
 }
 
-static int rises_over_floor(phy_vad *vad, const int16_t *level_q10)
+static void hold_for(int32_t *hold, int32_t frames)
+{
+    *hold = *hold < frames ? frames : *hold;
+}
+
+/* Follows the floor and the peak, and holds the gate open for a sound that stands out. */
+static void listen_to(phy_vad *vad, const int16_t *level_q10)
 {
     int32_t rise = 0, loudest = INT16_MIN;
     if (++vad->block_frames > BLOCK_FRAMES) {
@@ -63,12 +71,16 @@ static int rises_over_floor(phy_vad *vad, const int16_t *level_q10)
         loudest = now > loudest ? now : loudest;
     }
     vad->peak_q10 = loudest > vad->peak_q10 - PEAK_DECAY_Q10 ? loudest : vad->peak_q10 - PEAK_DECAY_Q10;
-    return rise > RISE_Q10 && loudest > vad->peak_q10 - TAIL_Q10;
+    if (rise <= RISE_Q10 || loudest <= vad->peak_q10 - TAIL_Q10)
+        return;
+    hold_for(&vad->hold, PHY_VAD_HANGOVER);
+    hold_for(&vad->strong_hold, loudest > vad->peak_q10 - STRONG_Q10 ? PHY_VAD_HANGOVER : ONSET_FRAMES);
 }
 
 int phy_vad_step(phy_vad *vad, const phy_frame *frame)
 {
     vad->hold -= vad->hold > 0;
+    vad->strong_hold -= vad->strong_hold > 0;
     if (is_empty(frame)) { /* says nothing of the room's noise */
         vad->empty_frames += vad->empty_frames < FORGET_FRAMES;
         return vad->hold > 0;
@@ -84,9 +96,14 @@ int phy_vad_step(phy_vad *vad, const phy_frame *frame)
     if (vad->empty_frames == FORGET_FRAMES)
         start_afresh(vad, level_q10);
     vad->empty_frames = 0;
-    if (rises_over_floor(vad, level_q10) && vad->hold < HANGOVER_FRAMES)
-        vad->hold = HANGOVER_FRAMES;
+    listen_to(vad, level_q10);
     return vad->hold > 0;
+}
+
+void phy_vad_hurry(phy_vad *vad)
+{
+    if (vad->strong_hold == 0)
+        vad->hold = 0;
 }
 
 struct phy_gate {

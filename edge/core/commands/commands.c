@@ -124,7 +124,7 @@ static const phy_result *judge(command_search *search, phy_contender contender)
     phy_candidate candidate = {path->first_row, path->row, contender.gain_q8, path->meaning, {0}};
     if (path->first_row < search->answered_row) /* the same command, with a late particle */
         return NULL;
-    phy_measure_cues(&search->beam, contender.mark, search->contest.gap_rows, candidate.cues_q8);
+    phy_measure_cues(&search->beam, contender.mark, search->contest.gap_rows, search->answered_row, candidate.cues_q8);
     if (search->n_logged < search->log_room)
         search->log[search->n_logged++] = candidate;
 

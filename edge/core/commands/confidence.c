@@ -1,5 +1,6 @@
 #include "confidence.h"
 
+#define EARLIER_GAPS 5
 #define SUREST_Q8 (15 * 256) /* log odds in bits that Q15 can still tell from certainty */
 
 static int32_t larger(int32_t a, int32_t b)
@@ -20,7 +21,8 @@ static int32_t compress(int32_t x_q8)
     return whole * 256 + (int32_t)(value >> whole) - 256;
 }
 
-void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, int32_t cues_q8[PHY_CUES])
+void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, int32_t answered_row,
+                      int32_t cues_q8[PHY_CUES])
 {
     const phy_rows *rows = beam->rows;
     const phy_mark *marks = beam->pool.marks, *end = &marks[last];
@@ -56,6 +58,8 @@ void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, 
     raw[PHY_CUE_VOICE] /= spoken_rows;
     raw[PHY_CUE_TALK_BEFORE] = phy_voice_q8(phy_rows_between(rows, end->first_row - gap_rows, end->first_row));
     raw[PHY_CUE_TALK_AFTER] = phy_voice_q8(phy_rows_between(rows, end->row, end->row + gap_rows));
+    int32_t earlier_row = larger(end->first_row - EARLIER_GAPS * gap_rows, answered_row);
+    raw[PHY_CUE_TALK_EARLIER] = phy_voice_q8(phy_rows_between(rows, earlier_row, end->first_row)) / 16;
     raw[PHY_CUE_MARGIN] = end->margin_q8;
     for (int cue = 0; cue < PHY_CUES; cue++)
         cues_q8[cue] = compress(raw[cue]);

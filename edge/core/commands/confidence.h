@@ -4,7 +4,9 @@
 
 #include "beam.h"
 
-/* For the path that ends in `last`, which should have gap_rows of silence on either side. */
-void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, int32_t cues_q8[PHY_CUES]);
+/* For the path that ends in `last`, which should have gap_rows of silence on either side.
+ * Speech before answered_row was a command itself. */
+void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, int32_t answered_row,
+                      int32_t cues_q8[PHY_CUES]);
 
 #endif

@@ -1,5 +1,7 @@
 #include "rows.h"
 
+#include "search.h"
+
 void phy_rows_layout(phy_rows *rows, phy_arena *arena, const phy_model *model, const phy_settings *settings)
 {
     rows->model = model;
@@ -46,10 +48,9 @@ static void scale_tones(phy_rows *rows, const int16_t *tones)
 
 void phy_rows_add(phy_rows *rows, const int16_t *row)
 {
-    phy_row_span now = {.silence_q8 = INT16_MIN, .mean_q8 = scale_states(rows, row)};
+    phy_row_span now = {.mean_q8 = scale_states(rows, row)};
     scale_tones(rows, row + rows->model->n_states);
-    for (int32_t state = 0; state < rows->model->n_silence; state++)
-        now.silence_q8 = rows->states_q8[state] > now.silence_q8 ? rows->states_q8[state] : now.silence_q8;
+    now.silence_q8 = phy_silence_q8(rows->model, rows->states_q8);
     now.free_q8 = phy_free_loop_step(&rows->loop, rows->states_q8, now.silence_q8);
     int32_t talk_q8 = now.free_q8 - rows->settings->talk_q8;
     now.background_q8 = now.silence_q8 > talk_q8 ? now.silence_q8 : talk_q8;

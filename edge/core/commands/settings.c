@@ -7,7 +7,7 @@
 #define NATS(nats) ((nats) * 256)
 
 /* Bias, then the weights in the order of phy_cue. */
-#define ROUGH_JUDGE {.direct = {NATS(6), {-1200, -200, 0, -150, -150, -50, 200, 400}}}
+#define ROUGH_JUDGE {.direct = {NATS(6), {-1200, -200, 0, -150, -150, -50, -50, 200, 400}}}
 
 static const phy_settings MIXTURE = {
     .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 64, .floor_q8 = NATS(10), .tone_q8 = 0, .skip_q8 = PHY_DEEPEST_Q8,
@@ -16,8 +16,8 @@ static const phy_settings MIXTURE = {
 };
 
 static const phy_settings NETWORK = {
-    .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 256, .floor_q8 = NATS(12), .tone_q8 = 96, .skip_q8 = NATS(1),
-    .talk_q8 = NATS(3), .beam_q8 = NATS(50), .voice_q8 = NATS(2), .speech_q8 = NATS(20),
+    .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 256, .floor_q8 = NATS(12), .tone_q8 = 64, .skip_q8 = NATS(2),
+    .free_q8 = NATS(4), .talk_q8 = NATS(4), .beam_q8 = NATS(50), .voice_q8 = NATS(2), .speech_q8 = NATS(20),
     .judges = {ROUGH_JUDGE, ROUGH_JUDGE},
 };
 

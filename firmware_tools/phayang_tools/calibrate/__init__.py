@@ -28,12 +28,12 @@ __all__ = ["calibrate"]
 # What a device is taken to hear for each listed command. The confidence is a probability in this mix.
 _MIX = {
     kinds.LISTED: 1.0,
-    kinds.OTHER_TALK: 1.0,
+    kinds.OTHER_TALK: 0.75,
     kinds.NOT_THAI: 0.5,
-    kinds.ANOTHER_WORD: 0.15,
-    kinds.ANOTHER_SOUND: 0.05,
-    kinds.HALF: 0.15,
-    kinds.RUN_ON: 0.15,
+    kinds.ANOTHER_WORD: 0.08,
+    kinds.ANOTHER_SOUND: 0.02,
+    kinds.HALF: 0.08,
+    kinds.RUN_ON: 0.1,
 }
 _WAKES_PER_HOUR_OF_TALK = 5
 _TUNED = ("talk_q8", "floor_q8", "tone_q8")

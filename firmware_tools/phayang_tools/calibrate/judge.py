@@ -13,7 +13,15 @@ Floats = NDArray[np.float64]
 
 _DECAY = 1e-4
 # Whatever the few held-out speakers suggest, a worse fit must never raise the confidence, nor a wider margin lower it.
-_AGAINST = ("MEAN_DEFICIT", "WORST_DEFICIT", "WORST_MEAN_DEFICIT", "TALK_BEFORE", "TALK_AFTER", "TALK_WITHIN")
+_AGAINST = (
+    "MEAN_DEFICIT",
+    "WORST_DEFICIT",
+    "WORST_MEAN_DEFICIT",
+    "TALK_BEFORE",
+    "TALK_AFTER",
+    "TALK_WITHIN",
+    "TALK_EARLIER",
+)
 _FOR = ("MARGIN", "SYLLABLES")
 
 
