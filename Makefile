@@ -88,3 +88,4 @@ build/tflite-runtime: | $(VENV)/bin/pip
 		$(PIP) --no-warn-conflicts --upgrade --target $@.new 'numpy<2' tflite-runtime >&2 && mv $@.new $@; fi
 
 -include firmware_tools/models.mk
+-include deploy/deploy.mk

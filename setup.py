@@ -41,7 +41,10 @@ class BuildPackages(build_py):
         package = Path(self.build_lib, "phayang")
         shutil.copytree(CORE / "include", package / "include")
         shutil.copytree("models", package / "models")
-        compile_core(package / LIBRARY)
+        if ready := os.environ.get("PHAYANG_LIBRARY"):  # cross-compiled by `make wheels`
+            shutil.copy(ready, package / LIBRARY)
+        else:
+            compile_core(package / LIBRARY)
 
 
 class PlatformDistribution(Distribution):

@@ -1,0 +1,1 @@
+"""Running the cross-compiled core under QEMU, to compare its results and to count its instructions."""

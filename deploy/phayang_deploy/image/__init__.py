@@ -1,0 +1,1 @@
+"""Editing a Raspberry Pi OS image as a file: no root, no loop device."""

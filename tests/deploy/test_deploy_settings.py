@@ -1,0 +1,83 @@
+"""What `make deploy` checks and says before it touches anything."""
+
+import shutil
+
+import pytest
+from deploying import make
+
+from phayang.daemon.config import read_config
+from phayang.daemon.profile import load_profile
+from phayang.errors import PhayangError
+from phayang_deploy.settings import read_settings
+from support.debian import write_files
+from support.programs import ROOT
+
+# No test here may connect. If one did, this would stand for ssh, and fail.
+NO_SSH = "SSH=false"
+
+
+def test_bare_deploy_explains_the_three_forms_whatever_the_shell_calls_host():
+    done = make("deploy", NO_SSH, env={"HOST": "laptop"})
+    assert done.returncode == 0
+    assert all(f"make deploy {form}" in done.stdout for form in ("HOST=", "IMAGE=", "IMAGE=raspios.img.xz DEVICE="))
+
+
+def test_a_dry_run_prints_the_plan_and_takes_any_file_name(tmp_path):
+    commands = tmp_path / "it's $HOME `id` คำสั่ง.txt"
+    commands.write_text("เปิดไฟ\n", "utf-8")
+    done = make("deploy", "HOST=a@one,two", f"COMMANDS={commands}", "DRY_RUN=1", NO_SSH)
+    assert done.returncode == 0, done.stderr
+    assert str(commands) in done.stdout
+    assert "1. on each of a@one, two" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["deploy", "HOST=pi", "COMMANDS=nowhere.txt"], "nowhere.txt"),
+        (["deploy", "HOST=pi", "IMAGE=a.img"], "either HOST or IMAGE"),
+        (["deploy", "HOST=pi", "WIFI=home"], "WIFI goes with IMAGE"),
+        (["deploy", "HOST=-oProxyCommand=x"], "is not a host"),
+        (["deploy", "IMAGE=LICENSE"], "LICENSE: has no partition table"),
+        (["rollback"], "Name the devices"),
+    ],
+)
+def test_a_mistake_is_named_before_any_connection(arguments, message):
+    done = make(*arguments, NO_SSH)
+    assert done.returncode != 0
+    assert message in done.stderr
+    assert "==" not in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_the_kiosk_example_loads_from_the_files_that_are_sent(tmp_path):
+    settings = read_settings(ROOT / "examples/kiosk/phayang.toml", None, None)
+    for name, source in settings.files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(source, tmp_path / name)
+    config = read_config(tmp_path / settings.config)
+    assert list(load_profile(config).ears) == ["order", "confirm"]
+    assert (config.web.pages / "index.html").is_file()
+    assert "config/lights.yaml" not in settings.files
+
+
+def test_only_what_the_config_names_is_sent(tmp_path):
+    config = """
+        commands = "list.txt"
+        [[action]]
+        intent = "เปิดไฟ"
+        run = ["python3", "act.py", "..", "/etc/hostname"]
+        [[action]]
+        intent = "เปิดไฟ"
+        sound = "sounds/{intent}.wav"
+    """
+    others = dict.fromkeys(["act.py", "sounds/เปิดไฟ.wav", "sounds/notes.txt", "private.key"], "")
+    write_files(tmp_path / "site", {"phayang.toml": config, "list.txt": "เปิดไฟ\n", **others})
+    sent = read_settings(tmp_path / "site/phayang.toml", None, None).files
+    assert sorted(sent) == ["config/act.py", "config/list.txt", "config/phayang.toml", "config/sounds/เปิดไฟ.wav"]
+
+
+def test_an_action_for_an_unknown_intent_is_refused(tmp_path):
+    write_files(tmp_path, {"a.toml": '[[action]]\nintent = "Pay"\nrun = ["true"]\n', "list.txt": "เปิดไฟ\n"})
+    with pytest.raises(PhayangError, match="Pay"):
+        read_settings(tmp_path / "a.toml", tmp_path / "list.txt", None)
