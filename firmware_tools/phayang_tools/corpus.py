@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
+from phayang.audio.convert import Pcm
 from phayang.audio.files import read_blocks
 from phayang.errors import PhayangError
 from phayang.textfile import read_text
-from phayang_tools.features import Pcm
 
 MANIFEST = "manifest.tsv"
 _HELD_OUT_ONE_IN = 7

@@ -4,18 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from phayang._core import ffi, lib
+from phayang.audio.convert import Pcm
 
 RATE = 16000
 HOP = 160
 BANDS = 80
 FEATURES = 39
-
-Pcm = NDArray[np.int16]
-
-
-def to_pcm(sound: NDArray[np.floating]) -> Pcm:
-    """Samples with full scale at 1.0, rounded and clipped as a converter would."""
-    return np.rint(np.clip(sound * 32768, -32768, 32767)).astype(np.int16)
 
 
 def log_mel(pcm: Pcm) -> NDArray[np.int16]:

@@ -15,7 +15,8 @@ def mel_edges_hz() -> NDArray[np.float64]:
     """Slaney's scale: linear up to 1 kHz, which is mel 15, and logarithmic above."""
     log_step = np.log(6.4) / 27
     mels = np.linspace(0, 15 + np.log(RATE / 2 / 1000) / log_step, BANDS + 2)
-    return np.where(mels < 15, mels * 200 / 3, 1000 * np.exp((mels - 15) * log_step))
+    edges: NDArray[np.float64] = np.where(mels < 15, mels * 200 / 3, 1000 * np.exp((mels - 15) * log_step))
+    return edges
 
 
 def _table(comment: str, declaration: str, values: ArrayLike) -> str:

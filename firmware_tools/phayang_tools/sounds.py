@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm
 
+from phayang.audio.convert import Pcm
 from phayang.cli.output import report
 from phayang.errors import PhayangError
 from phayang_tools.corpus import Clip, load_pcm
-from phayang_tools.features import Pcm
 from phayang_tools.storage import save_arrays
 
 

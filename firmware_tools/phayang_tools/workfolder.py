@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from phayang.audio.convert import Pcm
 from phayang.cli.output import report
 from phayang.errors import PhayangError
 from phayang.thai.pronounce import Pronouncer, Word
 from phayang.units import Units
 from phayang_tools.corpus import read_corpora
-from phayang_tools.features import Pcm
 from phayang_tools.sounds import fingerprint, load_sounds
 from phayang_tools.storage import whole_file
 

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
 
+from phayang.audio.convert import to_pcm
 from phayang.tones.pitch import track
 from phayang_tools.augment.scene import Scenes
 from phayang_tools.augment.speakers import Source, Voice, say, usual_f0
 from phayang_tools.augment.voice import Recording, citation_contour
 from phayang_tools.corpus import load_pcm
-from phayang_tools.features import log_mel, to_pcm
+from phayang_tools.features import log_mel
 
 
 @pytest.fixture(scope="module")

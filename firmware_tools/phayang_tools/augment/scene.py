@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft, signal
 
+from phayang.audio.convert import Pcm, to_pcm
 from phayang_tools.augment.synthetic import clatter, hum, music, room_response, unit_power
 from phayang_tools.augment.voice import Sound, resample
 from phayang_tools.corpus import load_pcm
 from phayang_tools.evaluation.degrade import speech_power
-from phayang_tools.features import RATE, Pcm, to_pcm
+from phayang_tools.features import RATE
 
 _BANK_SAMPLES = 8 * RATE
 _AUDIO_SUFFIXES = {".flac", ".mp3", ".ogg", ".opus", ".wav"}

@@ -6,8 +6,9 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from phayang.audio.convert import Pcm
 from phayang.tones.pitch import track
-from phayang_tools.features import HOP, RATE, Pcm
+from phayang_tools.features import HOP, RATE
 
 Sound = NDArray[np.float32]  # full scale is 1.0
 _UNVOICED_STEP = 80

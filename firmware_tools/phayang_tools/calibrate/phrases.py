@@ -71,7 +71,7 @@ def runs_of_words(phrases: Iterable[Phrase]) -> list[Phrase]:
 
 def with_another_word(phrase: Phrase, pool: Sequence[Phrase], rng: np.random.Generator) -> Phrase:
     place = rng.integers(len(phrase))
-    return listable((*phrase[:place], pool[rng.integers(len(pool))][0], *phrase[place + 1 :]))
+    return listable((*phrase[:place], pool[int(rng.integers(len(pool)))][0], *phrase[place + 1 :]))
 
 
 def with_another_sound(phrase: Phrase, rng: np.random.Generator) -> Phrase:
@@ -92,5 +92,5 @@ def with_another_sound(phrase: Phrase, rng: np.random.Generator) -> Phrase:
 
 
 def with_more_words(phrase: Phrase, pool: Sequence[Phrase], rng: np.random.Generator) -> Phrase:
-    more = pool[rng.integers(len(pool))][: rng.integers(1, 4)]
+    more = pool[int(rng.integers(len(pool)))][: rng.integers(1, 4)]
     return listable(phrase + more if rng.random() < 0.7 else more + phrase)

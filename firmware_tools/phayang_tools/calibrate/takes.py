@@ -7,11 +7,12 @@ import numpy as np
 from tqdm import tqdm
 
 from phayang import Commands, Model, Recognizer, TimedWord
+from phayang.audio.convert import Pcm, to_pcm
 from phayang_tools.augment.scene import Scenes
 from phayang_tools.augment.voice import Sound, resample
 from phayang_tools.calibrate.phrases import Phrase, listable, phrase_of
 from phayang_tools.evaluation.degrade import speech_power
-from phayang_tools.features import RATE, Pcm, to_pcm
+from phayang_tools.features import RATE
 
 _DOUBTFUL_SHARE = 0.06  # of transcripts: those that fit worst are mistyped or misread
 _SHORTEST_CUT_SECONDS = 0.28  # a command is said more fully than a word in passing

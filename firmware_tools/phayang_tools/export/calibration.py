@@ -9,11 +9,12 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 from torch.nn import functional
 
+from phayang.audio.convert import to_pcm
 from phayang.errors import PhayangError
 from phayang_tools.corpus import Clip, load_pcm, read_corpora
 from phayang_tools.evaluation.degrade import add_noise
 from phayang_tools.export.matrix import Floats, Inputs
-from phayang_tools.features import RATE, log_mel, to_pcm
+from phayang_tools.features import RATE, log_mel
 from phayang_tools.neural.network import POSITION_PERIOD, Network
 
 CLIPS = 60

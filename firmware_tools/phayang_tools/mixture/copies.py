@@ -4,12 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from phayang.audio.convert import to_pcm
 from phayang.units import Units
 from phayang_tools.alignment import SILENCE, Alignment
 from phayang_tools.augment.scene import Scenes, read_noises
 from phayang_tools.augment.speakers import Source, Voice, say, usual_f0
 from phayang_tools.augment.voice import Recording
-from phayang_tools.features import HOP, cepstra, log_mel, to_pcm
+from phayang_tools.features import HOP, cepstra, log_mel
 from phayang_tools.mixture.gaussians import LabelledFrames
 from phayang_tools.workfolder import WorkFolder
 

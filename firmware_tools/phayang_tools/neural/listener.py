@@ -8,7 +8,8 @@ import torch
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from phayang_tools.features import HOP, Pcm, log_mel, to_pcm
+from phayang.audio.convert import Pcm, to_pcm
+from phayang_tools.features import HOP, log_mel
 from phayang_tools.neural.cpu import fast_precision
 from phayang_tools.neural.network import POSITION_PERIOD, build_layers, network_input
 from phayang_tools.neural.whisper import encoder_shape, load_encoder
