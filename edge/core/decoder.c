@@ -9,6 +9,7 @@
 #define RECENT (PHY_PRE_ROLL + 1)
 #define FRAME_MS 10
 #define SPOKEN_Q8 (-2 * 256)         /* silence scores under this in speech */
+#define OVERRULE_FRAMES 150          /* for which scored speech keeps a segment going behind a shut gate */
 #define MAX_SEGMENT_FRAMES 100000000 /* 11 days: the search counts rows in 32 bits */
 
 typedef enum {
@@ -40,6 +41,7 @@ struct phy_decoder {
     segment_phase phase;
     uint64_t segment_start_ms;
     uint32_t segment_frames, segment_rows;
+    uint32_t gate_frames;   /* of the segment, as far as the last at which the gate was open */
     uint32_t spoken_frames; /* of the segment, as far as the last that was scored as speech */
 
     int16_t *kept_rows;
@@ -53,6 +55,8 @@ static void reset_stream(phy_decoder *decoder)
     decoder->newest = decoder->n_recent = decoder->unscored = 0;
     decoder->n_frames = 0;
     decoder->phase = SHUT;
+    if (decoder->search->forget)
+        decoder->search->forget(decoder->search);
 }
 
 phy_decoder *phy_decoder_layout(phy_arena *arena, const phy_model *model, phy_search *search)
@@ -76,7 +80,7 @@ static void open_segment(phy_decoder *decoder)
     decoder->phase = OPEN;
     decoder->unscored = decoder->n_recent;
     decoder->segment_start_ms = (decoder->n_frames - decoder->n_recent) * FRAME_MS;
-    decoder->segment_frames = decoder->segment_rows = decoder->spoken_frames = 0;
+    decoder->segment_frames = decoder->segment_rows = decoder->gate_frames = decoder->spoken_frames = 0;
     phy_scorer_reset(decoder->scorer);
     decoder->search->reset(decoder->search, decoder->segment_start_ms);
 }
@@ -111,6 +115,19 @@ static const phy_frame *frame_at(phy_decoder *decoder, uint32_t age)
     return &recent->frame;
 }
 
+/* The scorer knows better than the gate where speech ends: it hears words under noise, and is deaf to breath. */
+static int segment_goes_on(phy_decoder *decoder, int open)
+{
+    uint32_t frames = decoder->segment_frames;
+    int in_speech = phy_decoder_in_speech(decoder), paused = frames - decoder->spoken_frames >= PHY_VAD_HANGOVER;
+    if (open)
+        decoder->gate_frames = frames;
+    if (in_speech && paused)
+        phy_vad_hurry(&decoder->vad);
+    return frames < MAX_SEGMENT_FRAMES &&
+           (open || (in_speech && !paused && frames - decoder->gate_frames < OVERRULE_FRAMES));
+}
+
 static void take_window(phy_decoder *decoder, const int16_t *window)
 {
     uint32_t skimming = decoder->phase == SHUT && decoder->n_frames % 2;
@@ -124,12 +141,10 @@ static void take_window(phy_decoder *decoder, const int16_t *window)
     if (decoder->phase == SHUT) {
         if (open)
             open_segment(decoder);
-    } else if (!open || decoder->segment_frames >= MAX_SEGMENT_FRAMES) {
-        close_segment(decoder);
-    } else {
+    } else if (segment_goes_on(decoder, open)) {
         decoder->unscored = 1;
-        if (decoder->segment_frames - decoder->spoken_frames >= PHY_VAD_HANGOVER && phy_decoder_in_speech(decoder))
-            phy_vad_hurry(&decoder->vad);
+    } else {
+        close_segment(decoder);
     }
 }
 

@@ -22,6 +22,8 @@ struct phy_search {
     const phy_result *(*take)(phy_search *search);
     /* 1 while speech has been scored whose utterance has not been taken. */
     int (*in_speech)(const phy_search *search);
+    /* A new stream begins. NULL if nothing is remembered from one segment to the next. */
+    void (*forget)(phy_search *search);
 };
 
 /* The best of a row's silence states. */

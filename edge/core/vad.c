@@ -11,8 +11,8 @@
 #define NOISE_SWING_Q10 DB(7) /* steady noise stays this near its lowest level */
 #define RISE_Q10 DB(3)        /* beyond the swing, summed over the groups */
 #define TAIL_Q10 DB(40)       /* this far under the peak is breath or echo */
-#define PEAK_DECAY_Q10 15     /* a frame: 15 dB a second */
-#define STRONG_Q10 DB(10)     /* under the peak, which has decayed meanwhile */
+#define PEAK_DECAY_Q10 6      /* a frame: 6 dB a second */
+#define STRONG_Q10 DB(13)     /* nearer the peak than this may be a vowel */
 #define ONSET_FRAMES 12       /* a syllable may be weak for this long before its vowel */
 #define FIRST_LOOK_FRAMES 90
 #define FORGET_FRAMES 10

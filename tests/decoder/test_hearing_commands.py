@@ -128,7 +128,8 @@ def test_a_command_is_heard_after_minutes_of_talk_without_a_pause(recognizer, sa
     text, pcm = next(iter(said.items()))
     heard = hear(recognizer, *talk * 10, hiss(0.3), pcm, hiss(0.3), *talk)
     assert intents(heard) == [text]
-    assert heard[-1].start == pytest.approx(10 * sum(map(len, talk)) / RATE + 0.3, abs=0.15)
+    (command,) = (utterance for utterance in heard if utterance.intent)
+    assert command.start == pytest.approx(10 * sum(map(len, talk)) / RATE + 0.3, abs=0.15)
 
 
 def test_a_wake_phrase_is_spotted_in_the_middle_of_talk(said, talk):

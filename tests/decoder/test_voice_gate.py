@@ -37,12 +37,13 @@ def test_it_lets_all_of_the_speech_through_at_5_db(player, corpus, noise):
         assert any(start <= 3 * RATE and len(speech) - RATE <= end for start, end in spans), text
 
 
-def test_it_shuts_between_half_a_second_and_0_8_s_after_speech(player):
+def test_it_outlasts_a_pause_and_shuts_within_0_8_s(player):
     for text in player.some(6):
         speech = np.pad(player.tight(text), (2 * RATE, 2 * RATE))
         *_, (start, end) = open_spans([speech + hiss(len(speech) / RATE)])
         assert 1.6 < start / RATE < 2
-        assert 0.5 < (end - len(speech)) / RATE + 2 < 0.8
+        assert end > np.flatnonzero(np.abs(speech) > 1500)[-1] + 0.6 * RATE
+        assert end < len(speech) - (2 - 0.8) * RATE
 
 
 def test_it_opens_on_speech_that_nothing_comes_before(player):

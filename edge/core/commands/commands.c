@@ -3,22 +3,13 @@
 #include "contest.h"
 #include "report.h"
 #include "search.h"
+#include "stretch.h"
 
 #define GAP_MS 200         /* of silence between a command and other talk */
 #define PAUSE_MS 660       /* ends an utterance: a pause of 0.5 s between two stop consonants does not */
 #define SETTLE_MS 120      /* after the gap, for rivals that end a little later */
-#define SURE_Q15 6554      /* under 0.2, a command must also be the best of its stretch of speech */
+#define SURE_Q15 13107     /* under 0.4, a command must also be the best of its stretch of speech */
 #define HIGHEST_Q8 (1 << 28)
-
-/* Speech without a whole pause in it. It gives its sure commands, or else one result at its end. */
-typedef struct {
-    int32_t start_row, end_row; /* equal while there is none */
-    int32_t voice_q8;
-    int answered;
-    phy_contender best; /* of the candidates that were not sure */
-    int32_t best_confidence_q15;
-    phy_contender leader; /* of the unfinished paths: the last resort at threshold 0 */
-} speech_stretch;
 
 typedef struct {
     phy_search search;
@@ -29,7 +20,7 @@ typedef struct {
     phy_beam beam;
     phy_contest contest;
     phy_report report;
-    speech_stretch stretch;
+    phy_stretch stretch;
     int32_t answered_row; /* what begins before it has had its result */
     int finished;
 
@@ -37,9 +28,9 @@ typedef struct {
     size_t log_room, n_logged;
 } command_search;
 
-static void forget_stretch(command_search *search)
+static void forget(phy_search *base)
 {
-    search->stretch = (speech_stretch){.best.mark = PHY_NO_MARK, .leader.mark = PHY_NO_MARK};
+    phy_stretch_reset(&((command_search *)base)->stretch);
 }
 
 static void reset(phy_search *base, uint64_t start_ms)
@@ -49,7 +40,8 @@ static void reset(phy_search *base, uint64_t start_ms)
     phy_beam_clear(&search->beam);
     phy_marks_reset(&search->beam.pool);
     phy_contest_clear(&search->contest);
-    forget_stretch(search);
+    uint32_t row_ms = 10 * (uint32_t)search->rows.model->frame_step;
+    phy_stretch_shift(&search->stretch, (start_ms - search->report.start_ms) / row_ms);
     search->report.start_ms = start_ms;
     search->answered_row = 0;
     search->finished = 0;
@@ -66,17 +58,9 @@ static void collect_marks(command_search *search)
 
 static void follow_speech(command_search *search)
 {
-    speech_stretch *stretch = &search->stretch;
-    int32_t voice_q8 = phy_voice_q8(search->rows.latest);
-    if (voice_q8 <= search->settings.voice_q8)
-        return;
-    if (stretch->end_row == 0)
-        stretch->start_row = search->rows.count - 1;
-    stretch->end_row = search->rows.count;
-    if (stretch->voice_q8 < search->settings.speech_q8)
-        stretch->voice_q8 += voice_q8;
-
-    phy_mark_id leader = search->threshold_q15 ? PHY_NO_MARK : phy_beam_leader(&search->beam);
+    phy_stretch *stretch = &search->stretch;
+    int spoken = phy_stretch_step(stretch, &search->rows);
+    phy_mark_id leader = spoken && search->threshold_q15 == 0 ? phy_beam_leader(&search->beam) : PHY_NO_MARK;
     if (leader != PHY_NO_MARK) {
         int32_t gain_q8 = search->beam.pool.marks[leader].score_q8 - search->beam.pool.marks[leader].base_q8;
         if (stretch->leader.mark == PHY_NO_MARK || gain_q8 > stretch->leader.gain_q8)
@@ -119,7 +103,7 @@ static const phy_result *accept(command_search *search, phy_mark_id mark, int32_
 
 static const phy_result *judge(command_search *search, phy_contender contender)
 {
-    speech_stretch *stretch = &search->stretch;
+    phy_stretch *stretch = &search->stretch;
     const phy_mark *path = &search->beam.pool.marks[contender.mark];
     phy_candidate candidate = {path->first_row, path->row, contender.gain_q8, path->meaning, {0}};
     if (path->first_row < search->answered_row) /* the same command, with a late particle */
@@ -143,18 +127,20 @@ static const phy_result *judge(command_search *search, phy_contender contender)
 static int in_speech(const phy_search *base)
 {
     const command_search *search = (const command_search *)base;
-    return search->stretch.voice_q8 >= search->settings.speech_q8;
+    return phy_stretch_is_speech(&search->stretch, &search->settings);
 }
 
 static const phy_result *end_stretch(command_search *search)
 {
-    speech_stretch stretch = search->stretch;
+    phy_stretch stretch = search->stretch;
     int owed = in_speech(&search->search) && !stretch.answered && search->mode == PHY_COMMANDS;
-    forget_stretch(search);
+    phy_stretch_end(&search->stretch, &search->rows);
     if (!owed)
         return NULL;
     if (stretch.best.mark != PHY_NO_MARK && stretch.best_confidence_q15 >= search->threshold_q15)
         return accept(search, stretch.best.mark, stretch.best_confidence_q15);
+    if (search->threshold_q15 > 0 && phy_stretch_is_murmur(&stretch, &search->settings))
+        return NULL;
     phy_report_rejection(&search->report, stretch.start_row, stretch.end_row, stretch.best_confidence_q15);
     if (search->threshold_q15 == 0) {
         const phy_mark *marks = search->beam.pool.marks;
@@ -169,8 +155,7 @@ static const phy_result *end_stretch(command_search *search)
 static const phy_result *take(phy_search *base)
 {
     command_search *search = (command_search *)base;
-    int32_t end_row = search->stretch.end_row;
-    int over = search->finished || (end_row > 0 && search->rows.count - end_row >= search->beam.pause_rows);
+    int over = search->finished || phy_stretch_is_over(&search->stretch, &search->rows, search->beam.pause_rows);
     for (phy_contender next; (next = phy_contest_take(&search->contest, over)).mark != PHY_NO_MARK;) {
         const phy_result *result = judge(search, next);
         if (result)
@@ -191,7 +176,7 @@ static phy_decoder *lay_out(phy_arena *arena, const phy_graph *graph, const phy_
     int32_t row_ms = 10 * graph->model->frame_step, gap_rows = mode == PHY_SPOT ? 0 : GAP_MS / row_ms;
     search = search ? search : &measured;
     *search = (command_search){
-        .search = {reset, step, finish, take, in_speech},
+        .search = {reset, step, finish, take, in_speech, forget},
         .settings = *settings,
         .mode = mode,
         .threshold_q15 = threshold_q15,

@@ -179,7 +179,7 @@ static phy_dictation *layout(phy_arena *arena, const phy_dictation_plan *plan, p
     phy_tree_beam measured;
     phy_tree_beam_layout(self ? &self->beam : &measured, arena, plan);
     if (self) {
-        self->base = (phy_search){reset, step, finish, take, in_speech};
+        self->base = (phy_search){reset, step, finish, take, in_speech, NULL};
         self->row_ms = 10 * plan->model->frame_step;
         self->n_tokens = 0;
         reset(&self->base, 0);
