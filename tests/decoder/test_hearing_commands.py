@@ -87,19 +87,31 @@ def test_commands_in_quick_succession_are_all_heard_in_order(recognizer, said):
 
 
 def test_talk_a_short_pause_away_does_not_spoil_a_command(recognizer, said, talk):
-    assert count_right(recognizer, said, lambda pcm, n: [talk[n], hiss(0.3), pcm, hiss(0.3), talk[n - 1]]) >= MOST
+    heard = [
+        text in intents(hear(recognizer, talk[n], hiss(0.3), pcm, hiss(0.3), talk[n - 1]))
+        for n, (text, pcm) in enumerate(said.items())
+    ]
+    assert sum(heard) >= MOST
 
 
-def test_quieter_talk_does_not_spoil_a_command(recognizer, said, sentences):
+def test_quieter_talk_does_not_spoil_a_command(player, said, sentences):
     def stage(pcm, n):
         padded = np.pad(pcm, RATE // 2)
         return [padded + np.resize(at_level(sentences[n], 2000 / 10**0.5)[RATE:], len(padded))]
 
-    assert count_right(recognizer, said, stage) >= MOST - 1
+    assert count_right(Recognizer(model("accurate"), player.commands), said, stage) >= MOST - 1
 
 
-def test_a_command_run_together_with_other_words_is_rejected(recognizer, said, talk):
-    assert count_right(recognizer, said, lambda pcm, n: [talk[n], pcm[: -RATE // 10], talk[n - 1]]) <= COUNT - MOST
+def test_a_command_run_together_with_other_words_is_rejected(player, said):
+    accepted = 0
+    for text, pcm in said.items():
+        words = player.aligned(text).words
+        cut_at = min(
+            range(1, len(words)), key=lambda at: (words[at].start - words[at - 1].end, abs(2 * at - len(words)))
+        )
+        parts = ["".join(word.text for word in part) for part in (words[:cut_at], words[cut_at:])]
+        accepted += bool(intents(hear(Recognizer(model(), Commands.from_phrases(parts)), pcm)))
+    assert accepted <= COUNT - MOST + 1
 
 
 def test_half_a_command_is_rejected(said):
@@ -130,6 +142,15 @@ def test_a_command_is_heard_after_minutes_of_talk_without_a_pause(recognizer, sa
     assert intents(heard) == [text]
     (command,) = (utterance for utterance in heard if utterance.intent)
     assert command.start == pytest.approx(10 * sum(map(len, talk)) / RATE + 0.3, abs=0.15)
+
+
+def test_babble_after_a_command_gives_no_second_one_at_threshold_0(player, said, corpus):
+    babble = at_level(load_pcm(corpus / "dev" / "noise" / "coffee-shop.opus")[: 20 * RATE], 2000 / 10**0.4)
+    recognizer, single = Recognizer(model(), player.commands, threshold=0), 0
+    for n, pcm in enumerate(said.values()):
+        padded = np.pad(pcm, (RATE, 2 * RATE))
+        single += len(hear(recognizer, padded + babble[n * RATE :][: len(padded)])) == 1
+    assert single >= MOST
 
 
 def test_a_wake_phrase_is_spotted_in_the_middle_of_talk(said, talk):

@@ -6,19 +6,21 @@
 
 #define NATS(nats) ((nats) * 256)
 
-/* Bias, then the weights in the order of phy_cue. */
-#define ROUGH_JUDGE {.direct = {NATS(6), {-1200, -200, 0, -150, -150, -50, -50, 200, 400}}}
+/* From logistic fits on held-out speakers: the bias, then weights in the order of phy_cue.
+ * A wake phrase needs 2 bits more. */
+#define MIXTURE_WEIGHTS {-1452, -243, 0, -322, -279, 0, 0, 418, 203}
+#define NETWORK_WEIGHTS {-1241, 0, 0, -146, -95, 0, 0, 329, 271}
 
 static const phy_settings MIXTURE = {
     .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 64, .floor_q8 = NATS(10), .tone_q8 = 0, .skip_q8 = PHY_DEEPEST_Q8,
-    .talk_q8 = NATS(2), .beam_q8 = NATS(60), .voice_q8 = NATS(1), .speech_q8 = NATS(20),
-    .judges = {ROUGH_JUDGE, ROUGH_JUDGE},
+    .free_q8 = NATS(4), .talk_q8 = NATS(3) / 2, .beam_q8 = NATS(60), .voice_q8 = NATS(1), .speech_q8 = NATS(20),
+    .judges = {{.direct = {-422, MIXTURE_WEIGHTS}}, {.direct = {-422 - 2 * 256, MIXTURE_WEIGHTS}}},
 };
 
 static const phy_settings NETWORK = {
     .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 256, .floor_q8 = NATS(12), .tone_q8 = 64, .skip_q8 = NATS(2),
     .free_q8 = NATS(4), .talk_q8 = NATS(4), .beam_q8 = NATS(50), .voice_q8 = NATS(2), .speech_q8 = NATS(20),
-    .judges = {ROUGH_JUDGE, ROUGH_JUDGE},
+    .judges = {{.direct = {-560, NETWORK_WEIGHTS}}, {.direct = {-560 - 2 * 256, NETWORK_WEIGHTS}}},
 };
 
 static void confine(int32_t *value, int32_t least, int32_t most)

@@ -33,7 +33,7 @@ _MIX = {
     kinds.ANOTHER_WORD: 0.08,
     kinds.ANOTHER_SOUND: 0.02,
     kinds.HALF: 0.08,
-    kinds.RUN_ON: 0.1,
+    kinds.RUN_ON: 0.2,
 }
 _WAKES_PER_HOUR_OF_TALK = 5
 _TUNED = ("talk_q8", "floor_q8", "tone_q8")
@@ -41,7 +41,7 @@ _TUNING_TRIALS = 1500
 _FEWEST_TAKES = 40
 
 
-def calibrate(folder: Path, corpora: Sequence[Path], *, rounds: int = 4, all_speakers: bool = False) -> list[Table]:
+def calibrate(folder: Path, corpora: Sequence[Path], *, rounds: int = 3, all_speakers: bool = False) -> list[Table]:
     """Write the settings into the model in `folder`, and return how they do."""
     model, rng = load_model(folder), np.random.default_rng(0)
     takes, pool = gather(model, corpora, rounds, all_speakers, rng)

@@ -12,7 +12,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--corpus", type=Path, nargs="+", required=True, metavar="DIR", help="the folders that it was trained on"
     )
     parser.add_argument(
-        "--rounds", type=positive_integer, default=4, metavar="N", help="scenes for each clip (default: %(default)s)"
+        "--rounds", type=positive_integer, default=3, metavar="N", help="scenes for each clip (default: %(default)s)"
     )
     parser.add_argument(
         "--all-speakers", action="store_true", help="use every speaker: for recordings that the model never learnt from"
