@@ -25,7 +25,6 @@ def run(args: Namespace) -> int:
     from phayang_tools.alignment import load_alignments
     from phayang_tools.augment.scene import read_noises
     from phayang_tools.tones.examples import recordings_of
-    from phayang_tools.tones.training import train
     from phayang_tools.workfolder import WorkFolder
 
     models = [load_model(name) for name in args.model or BUNDLED]
@@ -33,6 +32,9 @@ def run(args: Namespace) -> int:
     paths = [path for stage in _ALIGNED_BY if (path := args.work / stage / "alignments.json").exists()]
     if not paths or len(alignments := load_alignments(paths[0])) != len(work.clips):
         raise PhayangError(f"{args.work}: this corpus is not aligned there. Run `phayang-tools train` with it first.")
+
+    from phayang_tools.tones.training import train  # PyTorch is slow to load
+
     args.out.mkdir(parents=True, exist_ok=True)
     recordings = recordings_of(work.clips, work.sounds, alignments)
     train(recordings[:: 10 if args.quick else 1], read_noises(args.corpus), models, args.out, args.quick)
