@@ -33,7 +33,7 @@ def test_the_core_gives_back_the_probabilities_that_were_fitted():
     random = np.random.default_rng(0)
     cues = random.integers(0, 5 * 256, (6000, lib.PHY_CUES)).astype(np.int32)
     margin, deficit = cues[:, cue("MARGIN")] / 256, cues[:, cue("MEAN_DEFICIT")] / 256
-    truth = 1 / (1 + np.exp(-np.minimum(3 * margin - 4, 8 - 2 * deficit)))  # either can veto
+    truth = 1 / (1 + np.exp(-(4 + np.minimum(3 * margin - 8, 0) + np.minimum(6 - 3 * deficit, 0))))  # either can veto
     settings = ffi.new("phy_settings *")
 
     fit_judge(settings.judges[0], cues, random.random(len(cues)) < truth, np.ones(len(cues)))

@@ -80,8 +80,9 @@ static inline int32_t cutoff_for(const phy_beam *beam, const phy_mark *path)
 /* The better of this path and the one at the node stays there. */
 static void arrive(phy_beam *beam, uint32_t node, phy_mark *path)
 {
-    uint16_t slot = node == beam->graph->n_nodes - 1 ? 0 : beam->node_slots[node];
-    phy_mark_id rival = slot ? beam->nodes[slot - 1].mark : node == beam->graph->n_nodes - 1 ? beam->ended : PHY_NO_MARK;
+    int is_end = node == beam->graph->n_nodes - 1; /* nothing waits there, so it never has a slot */
+    uint16_t slot = beam->node_slots[node];
+    phy_mark_id rival = slot ? beam->nodes[slot - 1].mark : is_end ? beam->ended : PHY_NO_MARK;
     if (rival != PHY_NO_MARK) {
         phy_mark *held = &beam->pool.marks[rival];
         int32_t lead_q8 = path->score_q8 - (slot ? beam->nodes[slot - 1].score_q8 : held->score_q8);
@@ -92,7 +93,7 @@ static void arrive(phy_beam *beam, uint32_t node, phy_mark *path)
         phy_mark_beat(path, held, lead_q8);
     }
     phy_mark_id mark = phy_marks_add(&beam->pool, path);
-    if (node == beam->graph->n_nodes - 1) {
+    if (is_end) {
         beam->ended = mark;
     } else if (mark != PHY_NO_MARK && (slot || beam->n_nodes < beam->capacity)) {
         if (!slot)
@@ -216,7 +217,8 @@ static void prune_and_leave_arcs(phy_beam *beam)
             beam->arc_slots[beam->arcs[--beam->n_arcs].arc] = (uint16_t)(slot + 1);
             beam->arc_slots[live->arc] = 0;
             *live = beam->arcs[beam->n_arcs];
-            memmove(tokens_of(beam, slot), tokens_of(beam, beam->n_arcs), beam->graph->longest_sound * sizeof(phy_token));
+            memmove(tokens_of(beam, slot), tokens_of(beam, beam->n_arcs),
+                    beam->graph->longest_sound * sizeof(phy_token));
             continue;
         }
         phy_token last = tokens_of(beam, slot++)[sound_of(beam->graph, live->arc)->n_states - 1];

@@ -82,8 +82,9 @@ int32_t phy_confidence_q15(const phy_judge *judge, const int32_t *cues_q8)
         odds_q8 += (int64_t)judge->hidden_weights_q8[unit] * larger(weigh_q8(&judge->hidden[unit], cues_q8), 0) >> 8;
 
     /* 1 / (1 + 2^size), with a parabola for 2^fraction. */
-    uint32_t size_q8 = odds_q8 < -SUREST_Q8 || odds_q8 > SUREST_Q8 ? SUREST_Q8 : (uint32_t)(odds_q8 < 0 ? -odds_q8 : odds_q8);
-    uint32_t fraction = size_q8 & 255, power_q12 = (4096 + (fraction * (2689 + (fraction * 1407 >> 8)) >> 8)) << (size_q8 >> 8);
+    int64_t distance_q8 = odds_q8 < 0 ? -odds_q8 : odds_q8;
+    uint32_t size_q8 = distance_q8 < SUREST_Q8 ? (uint32_t)distance_q8 : SUREST_Q8, fraction = size_q8 & 255;
+    uint32_t power_q12 = (4096 + (fraction * (2689 + (fraction * 1407 >> 8)) >> 8)) << (size_q8 >> 8);
     int32_t doubt_q15 = (int32_t)((1u << 27) / (4096 + power_q12));
     return odds_q8 < 0 ? doubt_q15 : smaller(32768 - doubt_q15, 32767);
 }

@@ -104,7 +104,8 @@ static int is_settled(const phy_contest *contest, phy_contender candidate)
     if (beam->rows->count - path->row < contest->settle_rows)
         return 0;
     for (int at = 0; at <= contest->gap_rows; at++) {
-        const phy_mark *later = contest->finalists[at] == PHY_NO_MARK ? NULL : &beam->pool.marks[contest->finalists[at]];
+        phy_mark_id finalist = contest->finalists[at];
+        const phy_mark *later = finalist == PHY_NO_MARK ? NULL : &beam->pool.marks[finalist];
         if (later && later->first_row < path->row && later->score_q8 + gap_q8(contest, later->row) > score_q8)
             return 0;
     }

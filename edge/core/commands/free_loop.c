@@ -29,8 +29,9 @@ static void bundle_units(phy_free_loop *loop, const phy_model *model)
         size_t width = (alike + LANES - 1) / LANES * LANES;
         if (loop->bundles) {
             loop->bundles[loop->n_bundles] = (phy_bundle){unit->entry, unit->exit, unit->count, (uint16_t)width};
+            uint16_t *states = loop->states + loop->n_cells;
             for (size_t cell = 0; cell < unit->count * width; cell++) /* spare lanes repeat units */
-                loop->states[loop->n_cells + cell] = model->unit_states[unit[cell % width % alike].first + cell / width];
+                states[cell] = model->unit_states[unit[cell % width % alike].first + cell / width];
         }
         loop->n_bundles++;
         loop->n_cells += unit->count * width;
