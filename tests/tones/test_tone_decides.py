@@ -1,6 +1,3 @@
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
@@ -12,9 +9,10 @@ from phayang.grammar import Commands, load_commands
 from phayang.grammar.graph import NO_LABEL
 from phayang.thai.syllable import Syllable
 from phayang.tones import commands as tone_commands
+from phayang.tones import judge
+from phayang.tones.pitch import analyse
 from phayang.tones.rivals import Rivals
 from phayang_tools.corpus import read_manifest
-from support.programs import environment
 
 PAUSE = np.zeros(24000, np.int16)
 
@@ -104,19 +102,13 @@ def test_other_commands_come_out_exactly_as_without_tone(corpus, monkeypatch):
         assert hear(with_tone, pcm) == hear(without, pcm) != []
 
 
-@pytest.mark.parametrize(("phrases", "loaded"), [("ค่า ใกล้ ไกล", False), ("ค่า ขา", True)])
-def test_the_runtime_is_loaded_only_when_a_result_has_a_rival_in_tone(drills, phrases, loaded):
-    code = """
-import sys
-from phayang import Recognizer
-from phayang._core import lib
-from phayang.audio.files import read_pcm
-from phayang.grammar import Commands
-recognizer = Recognizer("accurate", Commands.from_phrases(sys.argv[2].split()), threshold=0)
-heard = recognizer.feed(read_pcm(sys.argv[1])) + recognizer.finish()
-print(heard[0].text, "ai_edge_litert" in sys.modules)"""
-    command = [sys.executable, "-c", code, drills[2].audio, phrases]
-    assert subprocess.check_output(command, env=environment(), encoding="utf-8") == f"ค่า {loaded}\n"
+@pytest.mark.parametrize(("phrases", "looks"), [("ค่า ใกล้ ไกล", 0), ("ค่า ขา", 1)])
+def test_pitch_is_tracked_only_when_a_result_has_a_rival_in_tone(drills, monkeypatch, phrases, looks):
+    tracked = []
+    monkeypatch.setattr(judge, "analyse", lambda pcm: tracked.append(pcm) or analyse(pcm))
+    recognizer = Recognizer("accurate", Commands.from_phrases(phrases.split()), threshold=0)
+    (heard,) = hear(recognizer, read_pcm(drills[2].audio))
+    assert (heard.text, len(tracked)) == ("ค่า", looks)
 
 
 def test_in_dictation_pitch_overturns_a_word_that_the_language_model_leaves_open(drills):

@@ -66,10 +66,10 @@ def head_opinion(model: Model, rows: Rows, spans: Sequence[Span]) -> Floats:
 class Classifier:
     """One thread at a time."""
 
-    def __init__(self, model: Model, folder: Path | None = None) -> None:
+    def __init__(self, model: Model, folder: Path | None = None, runtime: str | None = None) -> None:
         path = (folder or models_folder() / "tones") / FILE_NAME
         self._model = model
-        self.network = Network(path)
+        self.network = Network(path, runtime)
         description = self.network.description
         if description.get("features") != features.VERSION:
             raise PhayangError(f"{path}: this tone network is for another version of phayang. Install phayang again.")

@@ -26,10 +26,12 @@ def search_for(model: Model, commands: Commands, threshold: float | None, *, spo
 class ToneSearch(CommandSearch):
     def __init__(self, model: Model, commands: Commands, threshold: float | None) -> None:
         from phayang.tones.judge import ToneJudge  # it needs numpy, which other grammars do without
+        from phayang.tones.network import FALLBACK
 
         super().__init__(model, commands, threshold, spot=False, tone_rivals=False)
         self._threshold = lib.PHY_DEFAULT_THRESHOLD_Q15 / Q15 if threshold is None else threshold
-        self.judge = ToneJudge(model, self.decoder, _LONGEST_COMMAND)
+        # A TFLite runtime would take 9 of the 80 MB that a kiosk may use, to give the same integers.
+        self.judge = ToneJudge(model, self.decoder, _LONGEST_COMMAND, FALLBACK)
 
     def utterance(self, result: Any) -> Utterance:
         utterance = super().utterance(result)

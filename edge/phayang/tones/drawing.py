@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 from dataclasses import dataclass, field
 from html import escape
 from importlib import resources
@@ -14,6 +15,10 @@ Point = tuple[float, float]
 
 _FONT_PACKAGE, _FONT_FILE = "fontpkg_sarabun", "files/Sarabun-Regular.ttf"
 _OVERSAMPLING = 2  # Pillow draws lines without smoothing
+# Pillow shapes Thai only where the system has FriBiDi, so the marks above a letter are placed here.
+_UPPER_VOWELS, _TALL_LETTERS = "\u0e31\u0e34\u0e35\u0e36\u0e37", "ปฝฟ"
+_UPPER_MARK = re.compile(f"[{_UPPER_VOWELS}\u0e47-\u0e4c]")
+_STOREY, _SIDESTEP = 0.26, 0.16  # of the font's size
 
 
 class Box(NamedTuple):
@@ -64,7 +69,10 @@ class Drawing:
 
         scale, font = _OVERSAMPLING, _font() or b""
         sizes = {shape.size for shape in self.shapes if isinstance(shape, Text)}
-        fonts = {size: ImageFont.truetype(io.BytesIO(font), size * scale) for size in sizes}
+        fonts = {
+            size: ImageFont.truetype(io.BytesIO(font), size * scale, layout_engine=ImageFont.Layout.BASIC)
+            for size in sizes
+        }
         image = Image.new("RGB", (self.width * scale, self.height * scale), "white")
         pen = ImageDraw.Draw(image)
         for shape in self.shapes:
@@ -74,11 +82,23 @@ class Drawing:
                 case Line(points, width, colour):
                     pen.line([(x * scale, y * scale) for x, y in points], colour, round(width * scale), "curve")
                 case Text((x, y), text, size, colour, anchor):
-                    side = {"start": "l", "middle": "m", "end": "r"}[anchor]
-                    pen.text((x * scale, y * scale), text, colour, fonts[size], side + "s")
+                    left = x * scale - fonts[size].getlength(text) * {"start": 0, "middle": 0.5, "end": 1}[anchor]
+                    pen.text((left, y * scale), _UPPER_MARK.sub("", text), colour, fonts[size], "ls")
+                    for mark in _UPPER_MARK.finditer(text):
+                        back, up = (size * scale * share for share in _clearance(text, mark.start()))
+                        place = left + fonts[size].getlength(text[: mark.start()]) - back, y * scale - up
+                        pen.text(place, mark[0], colour, fonts[size], "ls")
         file = io.BytesIO()
         image.reduce(scale).save(file, "PNG")
         return file.getvalue()
+
+
+def _clearance(text: str, at: int) -> Point:
+    """How far left and up a mark must go to clear a tall letter, and a vowel beneath it."""
+    before = text[:at]
+    is_beside = before.rstrip(_UPPER_VOWELS + "\u0e38\u0e39").endswith(tuple(_TALL_LETTERS))
+    is_above = before.endswith(tuple(_UPPER_VOWELS)) or text[at + 1 : at + 2] == "\u0e33"
+    return _SIDESTEP * is_beside, _STOREY * is_above
 
 
 def check_png() -> None:

@@ -21,14 +21,15 @@ Said = tuple[Syllable, float, float]  # with its start and end in seconds
 class ToneJudge:
     """Serves one decoder, and gets to know the voice in its stream."""
 
-    def __init__(self, model: Model, decoder: Any, seconds: int) -> None:
+    def __init__(self, model: Model, decoder: Any, seconds: int, runtime: str | None = None) -> None:
+        self._runtime = runtime
         self._model = model
         self._recent = RecentSpeech(model, decoder, seconds)
         self._voice = Voice()
 
     @cached_property
     def _classifier(self) -> Classifier:
-        return Classifier(self._model)
+        return Classifier(self._model, runtime=self._runtime)
 
     def add(self, samples: Any) -> None:
         """Take an `int16_t[]` before the decoder does."""

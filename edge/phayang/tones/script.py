@@ -53,14 +53,13 @@ def read_script(text: str) -> Script:
 
 
 def _parted(text: str, reading: Reading) -> list[str]:
-    parts = []
-    for syllable in reading[:-1]:
-        ends = [end for end in range(min(len(text) - 1, _LONGEST_SYLLABLE), 1, -1) if _reads_as(text[:end], syllable)]
-        if not ends:
-            return []
-        parts.append(text[: ends[0]])
-        text = text[ends[0] :]
-    return [*parts, text] if not parts or _reads_as(text, reading[-1]) else []
+    if len(reading) == 1:
+        return [text]
+    for end in range(2, min(len(text) - 2, _LONGEST_SYLLABLE) + 1):
+        rest = _parted(text[end:], reading[1:]) if _reads_as(text[:end], reading[0]) else []
+        if rest and _reads_as(rest[0], reading[1]):
+            return [text[:end], *rest]
+    return []
 
 
 def _reads_as(letters: str, syllable: Syllable) -> bool:
