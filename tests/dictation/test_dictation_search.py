@@ -14,7 +14,7 @@ from phayang.dictation.settings import FILE_NAME, default_settings, settings_for
 from support.rows import rows_saying, sounds
 
 SENTENCE = "วันนี้อากาศดีมากเราจะไปเที่ยวทะเลกับครอบครัว"
-UNKNOWN_NAME = "ng-vva-p-2 d-uua-k-1 f-iia-m-0"
+UNKNOWN_NAME = "pl-uu-p-2 d-uua-k-1 f-iia-m-3"
 
 
 @pytest.fixture(scope="module")
