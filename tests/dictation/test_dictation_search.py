@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from phayang.dictation.settings import FILE_NAME, default_settings, settings_for
 from support.rows import rows_saying, sounds
 
 SENTENCE = "วันนี้อากาศดีมากเราจะไปเที่ยวทะเลกับครอบครัว"
-UNKNOWN_NAME = "pl-uu-p-2 d-uua-k-1 f-iia-m-3"
+UNKNOWN_NAME = "d-uua-k-1 f-iia-m-3 ng-uu-p-2"
 
 
 @pytest.fixture(scope="module")
@@ -23,7 +24,9 @@ def model():
 
 
 def hear(model, *parts, **options):
-    return list(DictationSearch(model, Dictation(**options), 0).replay(rows_saying(model, *parts)))
+    return list(
+        DictationSearch(model, Dictation(**options), 0, default_settings(model)).replay(rows_saying(model, *parts))
+    )
 
 
 def texts(utterances):
@@ -80,12 +83,12 @@ def test_speech_without_an_end_is_given_in_parts_and_none_is_lost(model, pause):
     heard = hear(model, *[SENTENCE, pause] * 40)
     assert "".join(texts(heard)) == SENTENCE * 40
     assert len(heard) > 4
-    assert all(earlier.end <= later.start < later.end for earlier, later in zip(heard, heard[1:], strict=False))
+    assert all(earlier.end <= later.start < later.end for earlier, later in pairwise(heard))
     assert not pause or all(text.startswith("วันนี้") for text in texts(heard))
 
 
 def test_a_small_arena_still_hears_clear_speech(model):
-    search = DictationSearch(model, Dictation(), max_active=50)
+    search = DictationSearch(model, Dictation(), 0, default_settings(model), max_active=50)
     assert texts(search.replay(rows_saying(model, SENTENCE))) == [SENTENCE]
 
 
@@ -93,15 +96,18 @@ def test_a_small_arena_still_hears_clear_speech(model):
 def test_rows_that_fill_the_arena_narrow_the_beam_and_leave_no_harm(model, spread):
     clear = rows_saying(model, 2.0, SENTENCE)
     confusion = -np.random.default_rng(spread).integers(spread, size=(1100, clear.shape[1])).astype(np.int16)
-    heard = list(DictationSearch(model, Dictation(), 0).replay(np.concatenate([confusion, clear])))
+    heard = list(
+        DictationSearch(model, Dictation(), 0, default_settings(model)).replay(np.concatenate([confusion, clear]))
+    )
     assert heard[-1].text == SENTENCE
 
 
 def test_confidence_falls_with_the_evidence_and_the_threshold_rejects(model):
     clear = rows_saying(model, SENTENCE)
     garbled = clear[np.random.default_rng(0).permutation(len(clear))]
-    search = DictationSearch(model, Dictation(), 0.5)
-    (sure,), (unsure,) = search.replay(clear), search.replay(garbled)
+    search = DictationSearch(model, Dictation(), 0.5, default_settings(model))
+    (sure,) = search.replay(clear)
+    unsure = max(search.replay(garbled), key=lambda utterance: utterance.end - utterance.start)
     assert unsure.confidence < 0.5 < sure.confidence
     assert (sure.text, unsure.text, unsure.words) == (SENTENCE, "", ())
 

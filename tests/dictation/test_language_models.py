@@ -11,14 +11,16 @@ from hypothesis import strategies as st
 from phayang import Dictation, PhayangError, container, load_model
 from phayang.dictation.language import WORDS_FILE, Language
 from phayang.dictation.search import DictationSearch
+from phayang.dictation.settings import default_settings
 from phayang.dictation.tree import KIND, SOUNDLESS, VERSION
 from phayang_tools.language import sentences
 from phayang_tools.language.build import build_from_sentences, numbered
 from phayang_tools.language.files import pack_language, unpack_ngrams, unpack_words
+from phayang_tools.language.fitting import Trial, fit_confidence, fit_weights
 from phayang_tools.language.ngrams import WORD_BITS, kneser_ney, mixed, ngrams_of, pruned
 from phayang_tools.language.vocabulary import pronounced
 from support.programs import phayang_tools
-from support.rows import rows_saying
+from support.rows import rows_saying, sounds
 
 SMALL = [line.split() for line in ["ฉัน กิน ข้าว", "เขา กิน ข้าว ผัด", "ฉัน ฟัง ข่าว", "เขา ชอบ น้ำ", "ฉัน ชอบ กิน ข้าว"]]
 SMALL_WORDS = sorted({word for sentence in SMALL for word in sentence})
@@ -41,7 +43,8 @@ def small(tmp_path_factory):
 
 
 def hear(model, language, said):
-    return "".join(u.text for u in DictationSearch(model, Dictation(language=language), 0).replay(said))
+    search = DictationSearch(model, Dictation(language=language), 0, default_settings(model))
+    return "".join(utterance.text for utterance in search.replay(said))
 
 
 @settings(max_examples=30)
@@ -150,3 +153,18 @@ def test_a_changed_file_under_a_true_checksum_is_refused_or_harmless(model, smal
         except PhayangError as error:
             refused += "damaged" in str(error)
     assert 50 < refused < 200
+
+
+def test_fitting_stops_trusting_misleading_tones_and_tells_speech_from_noise(model, small):
+    options = Dictation(language=small)
+    rows = rows_saying(model, "ฉันกินข่าว")
+    rows[:, model.state_count :] //= 2
+    speech = Trial(rows, "ฉันกินข้าว", [str(syllable) for syllable in sounds("ฉันกินข้าว")])
+    assert hear(model, small, rows) != speech.text
+    fitted = fit_weights(model, options, [speech])
+    assert [u.text for u in DictationSearch(model, options, 0, fitted).replay(rows)] == [speech.text]
+
+    noise = Trial(rows // 3)
+    search = DictationSearch(model, options, 0, fit_confidence(model, options, fitted, [speech, noise] * 3))
+    (sure,), (unsure,) = search.replay(speech.rows), search.replay(noise.rows)
+    assert unsure.confidence < 0.1 < 0.9 < sure.confidence

@@ -111,6 +111,10 @@ void phy_joins_open(phy_tree_beam *beam);
 /* Adds each join again with its shorter histories, at their back-off cost. */
 void phy_joins_back_off(phy_tree_beam *beam);
 
+/* entering.c */
+/* Starts words from the joins, and takes the leavers on to their children. */
+void phy_enter_nodes(phy_tree_beam *beam);
+
 /* cues.c */
 void phy_cues_add(phy_tree_beam *beam, const int16_t *row, int32_t silence);
 

@@ -55,7 +55,8 @@ static void report(phy_dictation *self, phy_trace last)
 {
     self->n_tokens = read_path(self, last, self->tokens);
     if (!self->n_tokens) return;
-    self->result = (phy_result){.start_ms = self->tokens[0].start_ms, .end_ms = self->tokens[self->n_tokens - 1].end_ms};
+    self->result =
+        (phy_result){.start_ms = self->tokens[0].start_ms, .end_ms = self->tokens[self->n_tokens - 1].end_ms};
     self->ready = 1;
 }
 
@@ -107,7 +108,8 @@ static void step(phy_search *search, const int16_t *row)
         report(self, last);
         phy_tree_beam_restart(beam, beam->row, leader->history);
         self->speaking = 0;
-    } else if (last.syllables >= MOST_SYLLABLES || beam->row - first_speech_row(beam, at) >= LONGEST_MS / self->row_ms) {
+    } else if (last.syllables >= MOST_SYLLABLES ||
+               beam->row - first_speech_row(beam, at) >= LONGEST_MS / self->row_ms) {
         commit(self, at);
     }
 }

@@ -7,8 +7,8 @@ uint16_t phy_traces_add(phy_tree_beam *beam, uint16_t earlier, int32_t label, in
 {
     int syllables = beam->traces[earlier].syllables + (label != PHY_LABEL_PAUSE);
     if (beam->n_traces >= PHY_TRACES || syllables > PHY_MAX_TOKENS) return 0;
-    beam->traces[beam->n_traces] =
-        (phy_trace){earlier, (uint16_t)syllables, label, beam->row, beam->offset + (uint32_t)score, beam->doubt, beam->clarity};
+    beam->traces[beam->n_traces] = (phy_trace){
+        earlier, (uint16_t)syllables, label, beam->row, beam->offset + (uint32_t)score, beam->doubt, beam->clarity};
     return (uint16_t)beam->n_traces++;
 }
 

@@ -48,7 +48,7 @@ typedef struct {
     uint64_t start_ms, end_ms;
     int32_t vocabulary, entry; /* the reading that this syllable completes; both -1 inside a word */
     int32_t cost;              /* what the path lost in it to each row's best state and to the language, Q8 nats */
-    uint32_t doubt, clarity;   /* over its rows, Q8 nats: minus the log of the best state's share; its lead on silence */
+    uint32_t doubt, clarity;   /* over its rows, Q8 nats: the best state's -log share, and its lead on silence */
 } phy_token;
 
 size_t phy_language_size(void);

@@ -11,9 +11,10 @@ REPEAT = "ๆ"
 PAUSE_SECONDS = 0.3
 
 # Said twice, these are two words with different jobs, as in ที่ที่ฉันอยู่ and คนคนนี้, and are written twice.
-_WRITTEN_TWICE = frozenset(
-    "ที่ การ ของ คน ว่า ให้ ได้ ความ จะ ไม่ และ ก็ ใน มี เป็น มา เขา ฉัน ผม เรา คุณ เธอ ซี พี เอ็น เอ็ม เอส".split()
-)
+_WRITTEN_TWICE = frozenset([
+    "ที่", "การ", "ของ", "คน", "ว่า", "ให้", "ได้", "ความ", "จะ", "ไม่", "และ", "ก็", "ใน", "มี", "เป็น", "มา",
+    "เขา", "ฉัน", "ผม", "เรา", "คุณ", "เธอ", "ซี", "พี", "เอ็น", "เอ็ม", "เอส",
+])  # fmt: skip
 _MOST_PHRASE_WORDS = 4
 
 

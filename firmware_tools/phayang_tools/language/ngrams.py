@@ -128,9 +128,3 @@ def pruned(model: Ngrams, most: dict[int, int]) -> Ngrams:
 
 def _pair_shares(model: Ngrams, pairs: Keys) -> Floats:
     return model.unigrams[pairs >> WORD_BITS] * model.probabilities(pairs, 2)
-
-
-def perplexity(model: Ngrams, text: Keys) -> float:
-    bigrams, trigrams = ngrams_of(text)
-    first_words = model.probabilities(bigrams[text[:-1] == BOUNDARY], 2)
-    return float(np.exp(-np.log(np.concatenate([first_words, model.probabilities(trigrams, 3)])).mean()))
