@@ -21,6 +21,13 @@ static int32_t compress(int32_t x_q8)
     return whole * 256 + (int32_t)(value >> whole) - 256;
 }
 
+/* What talk explains better than silence. Faint babble adds nothing to it. */
+static int32_t clear_talk_q8(const phy_rows *rows, int32_t from, int32_t to)
+{
+    phy_row_span span = phy_rows_between(rows, from, to);
+    return span.background_q8 - span.silence_q8;
+}
+
 void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, int32_t answered_row,
                       int32_t cues_q8[PHY_CUES])
 {
@@ -56,8 +63,9 @@ void phy_measure_cues(const phy_beam *beam, phy_mark_id last, int32_t gap_rows, 
     raw[PHY_CUE_FREE_DEFICIT] /= spoken_rows;
     raw[PHY_CUE_SHARPNESS] /= spoken_rows;
     raw[PHY_CUE_VOICE] /= spoken_rows;
-    raw[PHY_CUE_TALK_BEFORE] = phy_voice_q8(phy_rows_between(rows, end->first_row - gap_rows, end->first_row));
-    raw[PHY_CUE_TALK_AFTER] = phy_voice_q8(phy_rows_between(rows, end->row, end->row + gap_rows));
+    int32_t edge_rows = gap_rows * 3 / 2; /* past the silent closure of a stop consonant */
+    raw[PHY_CUE_TALK_BEFORE] = clear_talk_q8(rows, end->first_row - edge_rows, end->first_row) / 8;
+    raw[PHY_CUE_TALK_AFTER] = clear_talk_q8(rows, end->row, end->row + edge_rows) / 8;
     int32_t earlier_row = larger(end->first_row - EARLIER_GAPS * gap_rows, answered_row);
     raw[PHY_CUE_TALK_EARLIER] = phy_voice_q8(phy_rows_between(rows, earlier_row, end->first_row)) / 16;
     raw[PHY_CUE_MARGIN] = end->margin_q8;

@@ -8,8 +8,8 @@
 
 /* From logistic fits on held-out speakers: the bias, then weights in the order of phy_cue.
  * A wake phrase needs 2 bits more. */
-#define MIXTURE_WEIGHTS {-1452, -243, 0, -322, -279, 0, 0, 418, 203}
-#define NETWORK_WEIGHTS {-1241, 0, 0, -146, -95, 0, 0, 329, 271}
+#define MIXTURE_WEIGHTS {-1452, -243, 0, -640, -560, 0, 0, 418, 203}
+#define NETWORK_WEIGHTS {-1241, 0, 0, -300, -200, 0, 0, 329, 271}
 
 static const phy_settings MIXTURE = {
     .layout = PHY_SETTINGS_LAYOUT, .scale_q8 = 64, .floor_q8 = NATS(10), .tone_q8 = 0, .skip_q8 = PHY_DEEPEST_Q8,
