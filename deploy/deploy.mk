@@ -2,7 +2,6 @@
 
 APT_CROSS  := $(APT_ARM) gcc-arm-linux-gnueabi libc6-dev-armel-cross
 APT_DEPLOY := openssh-client openssl mtools e2fsprogs
-APT_BOOT   := debootstrap qemu-system-arm kmod cpio
 DEPLOY     := PYTHONPATH=deploy $(PY) -m phayang_deploy
 
 # A variable counts only on make's command line: a shell may have a HOST or a CONFIG of its own.
@@ -18,7 +17,7 @@ IMAGE_OPTIONS  = $(call option,image,IMAGE) $(call option,out,OUT) $(call option
                  $(call option,country,COUNTRY)
 HAS_TARGET     = $(call given,HOST)$(call given,IMAGE)$(call given,DEVICE)
 
-.PHONY: wheels deploy rollback test-arm test-boot bench-arm env-deploy env-cross
+.PHONY: wheels deploy rollback test-arm bench-arm env-deploy env-cross
 
 wheels: env-cross ## cross-compile a wheel for each kind of Pi into dist/
 	@$(DEPLOY) wheels
@@ -28,6 +27,9 @@ deploy: $(if $(HAS_TARGET),$(if $(filter 1 yes true,$(DRY_RUN)),env-deploy,env-c
 
 rollback: env-deploy ## have HOST= go back to its previous release
 	@$(DEPLOY) rollback $(HOST_OPTIONS)
+
+test-arm: env-dev ## under QEMU: each ARM core gives the bits that x86 gives
+	$(PY) -m pytest tests/deploy/test_arm_bits.py $(ARGS)
 
 bench-arm: env-cross env-tools ## count the core's instructions for a second of speech, under QEMU
 	@$(DEPLOY) bench --corpus "$(CORPUS)" $(ARGS)

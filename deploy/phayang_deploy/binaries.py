@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from elftools.common.exceptions import ELFError
-from elftools.elf.dynamic import DynamicSegment
 from elftools.elf.elffile import ELFFile
 from elftools.elf.sections import ARMAttributesSection
 
@@ -37,11 +36,6 @@ def glibc_needed(binary: bytes) -> tuple[int, int]:
     names = ELFFile(io.BytesIO(binary)).get_section_by_name(".dynstr")
     versions = re.findall(rb"\0GLIBC_(\d+)\.(\d+)", names.data() if names else b"")
     return max(((int(major), int(minor)) for major, minor in versions), default=(0, 0))
-
-
-def libraries_needed(binary: bytes) -> list[str]:
-    segments = (part for part in ELFFile(io.BytesIO(binary)).iter_segments() if isinstance(part, DynamicSegment))
-    return [tag.needed for segment in segments for tag in segment.iter_tags("DT_NEEDED")]
 
 
 def problem_with(binary: bytes, target: Target, glibc: tuple[int, int] | None) -> str | None:

@@ -56,14 +56,16 @@ def read_settings(config: Path | None, commands: Path | None, model: str | None)
     )
 
     files, config_name = _with_named_files(root)
+    commands_name = None
     if commands:
-        files[f"commands{commands.suffix}"] = commands
+        commands_name = f"commands{commands.suffix}"
+        files[commands_name] = commands
     if model and model not in BUNDLED_MODELS:
         files |= {f"model/{path.relative_to(model)}": path for path in _files_in(Path(model))}
         model = "model"
     if sum(path.stat().st_size for path in files.values()) > MAX_BYTES:
         raise PhayangError(f"{config}: names over {MAX_BYTES // 10**6} MB of files. Copy the large ones yourself.")
-    return Settings(files, config_name, commands and f"commands{commands.suffix}", model, "model" in root, is_default)
+    return Settings(files, config_name, commands_name, model, "model" in root, is_default)
 
 
 def _with_named_files(root: Table) -> tuple[dict[str, Path], str]:

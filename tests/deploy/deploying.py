@@ -14,7 +14,7 @@ from support.programs import ROOT, environment
 
 def make(*arguments, env=None, answer=""):
     """With this Python, and without installing anything."""
-    command = ["make", "-C", ROOT, "-o", "env-cross", "-o", "env-deploy", f"PY={sys.executable}"]
+    command = ["make", "-s", "-C", ROOT, "-o", "env-cross", "-o", "env-deploy", f"PY={sys.executable}"]
     command += ["DEPLOY=PYTHONPATH=deploy:$$PYTHONPATH $(PY) -m phayang_deploy", *arguments]
     changes = {"MAKEFLAGS": "", **(env or {})}
     return subprocess.run(

@@ -1,4 +1,4 @@
-"""`make deploy IMAGE=`, on small images with the layout of Raspberry Pi OS. boot/ has the test that boots one."""
+"""`make deploy IMAGE=`, on small images with the layout of Raspberry Pi OS."""
 
 import io
 import lzma

@@ -75,6 +75,7 @@ static phy_decoder *dictation_decoder(const phy_model *model, const char *job, p
     phy_decoder *decoder;
     plan.languages[PHY_WORDS] = language(job, "/words");
     plan.languages[PHY_SYLLABLES] = language(job, "/syllables");
+    plan.max_active = *(const int32_t *)load(job, "/max_active").bytes;
     require(settings.size == sizeof plan.settings, "settings");
     memcpy(&plan.settings, settings.bytes, settings.size);
     size_t size = phy_dictation_size(&plan);

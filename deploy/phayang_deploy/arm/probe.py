@@ -15,6 +15,7 @@ from phayang._core import ffi
 from phayang.audio.files import read_pcm
 from phayang.dictation.inventory import chains
 from phayang.dictation.language import SYLLABLES_FILE, WORDS_FILE, bundled_folder
+from phayang.dictation.search import MAX_ACTIVE
 from phayang.dictation.settings import settings_for
 from phayang.errors import PhayangError
 from phayang.grammar import Commands
@@ -43,6 +44,7 @@ class Job:
         folder.mkdir(parents=True)
         files = {
             "graph": graph_bytes(commands.graph, model),
+            "max_active": ffi.buffer(ffi.new("int32_t *", MAX_ACTIVE))[:],
             "chains": ffi.buffer(chains(model))[:],
             "settings": ffi.buffer(ffi.new("phy_dictation_settings *", settings_for(model).for_core()))[:],
             **{f"{number}.pcm": read_pcm(path).tobytes() for number, path in enumerate(audio)},
