@@ -39,7 +39,7 @@ SAID = ["ตั้งค่า เสียง เจ็ด สิบ ห้า 
 @pytest.fixture(scope="module")
 def programs(tmp_path_factory):
     folder, compiler = tmp_path_factory.mktemp("sanitised"), [require_program("cc"), *FLAGS, f"-I{CORE / 'include'}"]
-    settings = [f"BUILD={folder}", f"LIBRARY={folder / 'core.so'}", f"CFLAGS={' '.join(FLAGS)}"]
+    settings = [f"BUILD={folder / 'objects'}", f"LIBRARY={folder / 'core.so'}", f"CFLAGS={' '.join(FLAGS)}"]
     subprocess.run([require_program("make"), "-s", "-C", CORE, *settings], check=True)
     for source in (ROOT / "examples" / "c" / "commands.c", Path(__file__).with_name("decode_files.c")):
         subprocess.run([*compiler, source, *folder.rglob("*.o"), "-o", folder / source.stem], check=True)

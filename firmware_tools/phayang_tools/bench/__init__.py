@@ -4,6 +4,7 @@ SUITES = (
     "commands",
     "command_files",
     "noise",
+    "rejection",
     "words",
     "pitch",
     "tones",
