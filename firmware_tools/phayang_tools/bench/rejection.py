@@ -29,7 +29,8 @@ def run(bench: Bench) -> Iterator[Table]:
 
     def talk(like: Signal, length: int, seed: int) -> Signal:
         sentence = sentences[seed % len(sentences)]
-        return np.resize(sentence[len(sentence) // 3 :], length) * (speech_power(like) / speech_power(sentence)) ** 0.5
+        gain: float = (speech_power(like) / speech_power(sentence)) ** 0.5
+        return np.resize(sentence[len(sentence) // 3 :], length) * gain
 
     def after_talk(speech: Signal, seed: int) -> Signal:
         first = max(0, int(np.argmax(np.abs(speech) > np.abs(speech).max() / 10)) - SAMPLE_RATE // 20)

@@ -16,7 +16,7 @@ def summarise(title: str, outcomes: Sequence[Outcome], judge: Any) -> Table:
         trial, accepted = outcome.trial, outcome.right[confidences(judge, outcome.cues) >= 0.5]
         for group in _groups(trial):
             marks[trial.kind != LISTED, trial.kind, group].append(
-                (outcome.best_is_right, accepted.any(), not accepted.all())
+                (outcome.best_is_right, bool(accepted.any()), not accepted.all())
             )
     rows = [
         [kind, group, str(len(marked)), *(percent(sum(column), len(marked)) for column in zip(*marked, strict=True))]

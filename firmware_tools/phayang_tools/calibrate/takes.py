@@ -106,7 +106,7 @@ def _cut(clip: _Speech, rng: np.random.Generator) -> _Speech | None:
 
 def _excerpt(talk: Sequence[Pcm], rng: np.random.Generator) -> Pcm:
     """From the length of a syllable to that of a sentence."""
-    pcm = talk[rng.integers(len(talk))]
+    pcm = talk[int(rng.integers(len(talk)))]
     length = min(len(pcm), int(RATE * np.exp(rng.uniform(np.log(0.3), np.log(3)))))
     start = int((len(pcm) - length) * rng.uniform(0.25, 0.75))
     return pcm[start : start + length]
@@ -117,8 +117,8 @@ def _voiced(pcm: Pcm, rng: np.random.Generator) -> Sound:
     speed = rng.uniform(0.88, 1.18)
     sound = resample(pcm, 0, speed, int(len(pcm) / speed))
     edge = np.arange(len(sound), dtype=np.float32)
-    faded: Sound = sound * np.minimum(1, np.minimum(edge, edge[::-1]) / 160)
-    return faded / np.float32(np.sqrt(speech_power(faded) + 1e-12))
+    faded = sound * np.minimum(1, np.minimum(edge, edge[::-1]) / 160)
+    return np.asarray(faded / np.sqrt(speech_power(faded) + 1e-12), np.float32)
 
 
 def _staged(pcm: Pcm, beside: Pcm | None, rng: np.random.Generator) -> Sound:
