@@ -34,7 +34,7 @@ class Opinions:
         habits = np.array(network.description["habits"])
         terms, rules, tones = [], [], []
         for recording in recordings:
-            noisy = [with_noise(recording.pcm, noises[random.integers(len(noises))], random)] if noises else []
+            noisy = [with_noise(recording.pcm, noises, random)] if noises else []
             for pcm in [recording.pcm, *noisy]:
                 rows, pitch = score(model, pcm), analyse(pcm)
                 if alignment := align(model.units, rows, recording.words):

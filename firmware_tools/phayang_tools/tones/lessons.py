@@ -29,7 +29,7 @@ class _Speaker:
         self.clean = [recording.example for recording in recordings]
         self.examples = self.clean + [
             Example(
-                analyse(variation.with_noise(each.pcm, noises[random.integers(len(noises))], random)),
+                analyse(variation.with_noise(each.pcm, noises, random)),
                 each.example.spans,
             )
             for each in recordings
@@ -106,7 +106,7 @@ def _round(speaker: _Speaker, random: Random) -> Iterator[tuple[Example, Voice, 
     yield paced(sentence()), perhaps_known(0.4), False
     whole = sentence()
     count = min(int(random.integers(1, 4)), len(whole.spans))
-    first = random.choice([len(whole.spans) - count, random.integers(len(whole.spans) - count + 1)], p=[0.7, 0.3])
+    first = len(whole.spans) - count if random.random() < 0.7 else random.integers(len(whole.spans) - count + 1)
     yield paced(variation.cut(whole, int(first), count)), perhaps_known(0.4), False
     alone = word()
     yield alone, perhaps_known(0.25), True

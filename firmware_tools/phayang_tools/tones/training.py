@@ -12,7 +12,7 @@ from phayang.errors import PhayangError
 from phayang.model import Model
 from phayang.tones import classifier, features
 from phayang.tones.network import FALLBACK, Network
-from phayang.tones.pitch import Pcm
+from phayang.tones.pitch import Floats, Pcm
 from phayang.tones.tflite import Layer
 from phayang_tools.corpus import is_held_out
 from phayang_tools.storage import whole_file
@@ -56,7 +56,7 @@ def train(
 def _weights(
     recordings: Sequence[Recording], noises: Sequence[Pcm], models: Sequence[Model], network: Network
 ) -> dict[str, list[float]]:
-    weights = {}
+    weights: dict[str, Floats] = {}
     for model in models:
         opinions = Opinions(recordings, noises, model, network, np.random.default_rng(0))
         choices = {"pitch": [PITCH, HABIT], "head": [HEAD, HABIT], "both": [PITCH, HEAD, HABIT]}

@@ -49,7 +49,8 @@ def _hertz(semitones: Floats, voiced: Floats) -> Floats:
     return np.where(voiced > 0, np.clip(150 * 2 ** (semitones / 12), 55, 500), 0)
 
 
-def with_noise(pcm: Pcm, noise: Pcm, random: Random) -> Pcm:
+def with_noise(pcm: Pcm, noises: Sequence[Pcm], random: Random) -> Pcm:
+    noise = noises[int(random.integers(len(noises)))]
     noise = np.resize(np.roll(noise, -int(random.integers(len(noise)))), len(pcm))
     gain = (pcm.std() + 1) / (noise.std() + 1) * 10 ** (-random.uniform(5, 25) / 20)
     mixed: Pcm = np.clip(pcm + gain * noise, -32768, 32767).astype(np.int16)
