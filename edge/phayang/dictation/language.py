@@ -39,7 +39,7 @@ class Language:
             raise self.damaged()
         self.handle: Any = out[0]  # a `phy_language *`, valid while this object lives
         if (
-            self.sections.get("UNIT") != " ".join(UNIT_NAMES).encode()
+            bytes(self.sections.get("UNIT", b"")) != " ".join(UNIT_NAMES).encode()
             or len(self.sections.get("ENDS", b"")) != len(self.sections["FRST"])
             or "TEXT" not in self.sections
         ):

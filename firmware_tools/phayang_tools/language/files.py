@@ -24,7 +24,7 @@ def pack_language(words: Sequence[Spelling], model: Ngrams) -> bytes:
     costs = quantised(np.concatenate([bigrams.values, trigrams.values]))
     arcs = np.sort(histories[ngrams] << 32 | entries << 8 | costs[ngrams])
 
-    back_offs = [[1.0], model.back_offs[2].get(np.arange(len(words)), 1.0), pairs.values, [1.0]]
+    back_offs = [np.ones(1), model.back_offs[2].get(np.arange(len(words)), 1.0), pairs.values, np.ones(1)]
     first_arcs = np.searchsorted(arcs >> 32, np.arange(first_pair + len(pairs.keys) + 1))
     return tree.pack(
         {

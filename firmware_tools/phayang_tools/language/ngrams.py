@@ -29,7 +29,7 @@ class Table:
 
     def get(self, keys: Keys, default: Floats | float) -> Floats:
         if not len(self.keys):
-            return np.zeros(len(keys)) + default
+            return np.full(len(keys), default, np.float64)
         at = np.minimum(np.searchsorted(self.keys, keys), len(self.keys) - 1)
         return np.where(self.keys[at] == keys, self.values[at], default)
 
@@ -127,4 +127,4 @@ def pruned(model: Ngrams, most: dict[int, int]) -> Ngrams:
 
 
 def _pair_shares(model: Ngrams, pairs: Keys) -> Floats:
-    return model.unigrams[pairs >> WORD_BITS] * model.probabilities(pairs, 2)
+    return model.probabilities(pairs >> WORD_BITS, 1) * model.probabilities(pairs, 2)
