@@ -38,7 +38,7 @@ class Ngrams:
     """Built one order at a time, from the unigrams up."""
 
     def __init__(self, unigrams: Floats) -> None:
-        self.unigrams = unigrams / unigrams.sum()
+        self.unigrams: Floats = unigrams / unigrams.sum()
         self.listed: dict[int, Table] = {}  # by order: the probability of an n-gram's last word
         self.back_offs: dict[int, Table] = {}  # by order: the weight of a history's unlisted words
 
