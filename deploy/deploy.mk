@@ -28,8 +28,8 @@ deploy: $(if $(HAS_TARGET),$(if $(filter 1 yes true,$(DRY_RUN)),env-deploy,env-c
 rollback: env-deploy ## have HOST= go back to its previous release
 	@$(DEPLOY) rollback $(HOST_OPTIONS)
 
-test-arm: env-dev ## under QEMU: each ARM core gives the bits that x86 gives
-	$(PY) -m pytest tests/deploy/test_arm_bits.py $(ARGS)
+test-arm: env-dev ## under QEMU: each ARM core gives the bits that x86 gives, and ARM Pythons install the bundle
+	$(PY) -m pytest tests/deploy/test_arm_bits.py tests/deploy/test_arm_pythons.py $(ARGS)
 
 bench-arm: env-cross env-tools ## count the core's instructions for a second of speech, under QEMU
 	@$(DEPLOY) bench --corpus "$(CORPUS)" $(ARGS)

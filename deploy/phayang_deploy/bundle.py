@@ -19,6 +19,7 @@ from phayang_deploy.wheels import build_wheel
 from phayang_deploy.workstation import INSTALLER, say
 
 DEFAULT_SETTLE_SECONDS = 5.0
+_PICK_CODE_AT_RUN_TIME = {"python3-numpy"}  # its tag is that of its newest kernels, ARMv8
 _CLIP, _CLIP_COMMANDS = DEMO / "synthetic.flac", DEMO / "commands.txt"
 
 
@@ -40,7 +41,7 @@ def write_bundle(path: Path, system: System, recipe: Recipe) -> None:
     for package in wheels:
         check_package(package, target, system.debian.glibc, "Pin another version of it in pyproject.toml.")
     for package in debs:
-        if (name := package.name.split("_")[0]) not in recipe.trusted:
+        if (name := package.name.split("_")[0]) not in recipe.trusted | _PICK_CODE_AT_RUN_TIME:
             remedy = f"Correct the target's apt sources, or give TRUST={name} if it picks its code at run time."
             check_package(package, target, system.debian.glibc, remedy)
 
