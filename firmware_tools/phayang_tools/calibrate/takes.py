@@ -117,7 +117,7 @@ def _voiced(pcm: Pcm, rng: np.random.Generator) -> Sound:
     speed = rng.uniform(0.88, 1.18)
     sound = resample(pcm, 0, speed, int(len(pcm) / speed))
     edge = np.arange(len(sound), dtype=np.float32)
-    faded = sound * np.minimum(1, np.minimum(edge, edge[::-1]) / 160)
+    faded = np.asarray(sound * np.minimum(1, np.minimum(edge, edge[::-1]) / 160), np.float64)
     return np.asarray(faded / np.sqrt(speech_power(faded) + 1e-12), np.float32)
 
 
