@@ -6,6 +6,10 @@ from hypothesis import HealthCheck, settings
 
 from support.programs import ROOT, unavailable
 
+# On a busy machine, BLAS threads that wait for each other slow small products badly.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
 # The same examples in every run, and no verdict that depends on how busy the machine is.
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]

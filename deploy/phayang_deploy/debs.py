@@ -3,6 +3,7 @@
 import hashlib
 import re
 import shutil
+import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -21,9 +22,15 @@ def fetch_debs(files: Path, architecture: str, packages: Iterable[str], cache: P
     wanted = [name for name in packages if not {f"{name}:{architecture}", f"{name}:all"} & installed.keys()]
     if not wanted:
         return []
-    home = _prepare(files, architecture, cache)
-    (home / "status").write_text("".join(f"{stanza.strip()}\n\n" for stanza in installed.values()), "utf-8")
+    # Not in the cache: apt splits a key's path at spaces, and the checkout's may hold one.
+    with tempfile.TemporaryDirectory(prefix="phayang-keys-") as keys:
+        Path(keys).chmod(0o755)
+        home = _prepare(files, architecture, cache, Path(keys))
+        (home / "status").write_text("".join(f"{stanza.strip()}\n\n" for stanza in installed.values()), "utf-8")
+        return _download(home, wanted)
 
+
+def _download(home: Path, wanted: list[str]) -> list[Path]:
     def apt(*arguments: str) -> str:
         settings = {"APT_CONFIG": str(home / "apt.conf"), "LC_ALL": "C"}
         return run("apt-get", "-q", "--yes", *arguments, env=settings, remedy=_REMEDY).decode(errors="replace")
@@ -49,14 +56,14 @@ def _local_file(home: Path, uri: str, name: str) -> Path:
     return home / "archives" / name
 
 
-def _prepare(files: Path, architecture: str, cache: Path) -> Path:
+def _prepare(files: Path, architecture: str, cache: Path, keys: Path) -> Path:
     """One home for each set of sources: Debian's and Raspbian's armhf debs have the same names."""
     etc = files / "etc" / "apt"
     lists = [path for pattern in ("sources.list", "sources.list.d/*") for path in sorted(etc.glob(pattern))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in lists if path.is_file())).hexdigest()
     home = cache / "apt" / f"{architecture}-{digest[:12]}"
     shutil.rmtree(home / "etc", ignore_errors=True)
-    for folder in ("lists/partial", "archives/partial", "empty/partial", "etc/apt.conf.d", "etc/keys"):
+    for folder in ("lists/partial", "archives/partial", "empty/partial", "etc/apt.conf.d"):
         (home / folder).mkdir(parents=True, exist_ok=True)
     for name in _PARTS:
         if name.endswith(".d"):
@@ -67,7 +74,7 @@ def _prepare(files: Path, architecture: str, cache: Path) -> Path:
     for path in (home / "etc").glob("sources.list*"):
         for source in path.glob("*") if path.is_dir() else [path]:
             text = source.read_text("utf-8", "replace")
-            source.write_text(_KEY_FILE.sub(lambda key: key[1] + _keys(files, key[2], home), text), "utf-8")
+            source.write_text(_KEY_FILE.sub(lambda key: key[1] + _keys(files, key[2], keys), text), "utf-8")
     (home / "apt.conf").write_text(_configuration(home, architecture), "utf-8")
     return home
 
@@ -82,11 +89,11 @@ def _within(files: Path, path: Path) -> Path:
     return files / "missing"
 
 
-def _keys(files: Path, names: str, home: Path) -> str:
+def _keys(files: Path, names: str, folder: Path) -> str:
     copies = []
     for name in names.split(","):
         # Bookworm's apt does not know Trixie's ending, .pgp.
-        copy = home / "etc" / "keys" / (name.replace("/", "_") + ("" if name.endswith(".asc") else ".gpg"))
+        copy = folder / (name.replace("/", "_") + ("" if name.endswith(".asc") else ".gpg"))
         if (key := _within(files, files / name.lstrip("/"))).is_file():
             shutil.copyfile(key, copy)
         copies.append(str(copy))

@@ -1,6 +1,7 @@
 """`make` as a user runs it, and a small apt archive on loopback that stands for Raspbian's."""
 
 import hashlib
+import shlex
 import subprocess
 import sys
 import threading
@@ -14,7 +15,7 @@ from support.programs import ROOT, environment
 
 def make(*arguments, env=None, answer=""):
     """With this Python, and without installing anything."""
-    command = ["make", "-s", "-C", ROOT, "-o", "env-cross", "-o", "env-deploy", f"PY={sys.executable}"]
+    command = ["make", "-s", "-C", ROOT, "-o", "env-cross", "-o", "env-deploy", f"PY={shlex.quote(sys.executable)}"]
     command += ["DEPLOY=PYTHONPATH=deploy:$$PYTHONPATH $(PY) -m phayang_deploy", *arguments]
     changes = {"MAKEFLAGS": "", **(env or {})}
     return subprocess.run(

@@ -26,7 +26,7 @@ def work(make_corpus, corpus, tmp_path_factory):
         for name, value in {"ENCODER": "openai/whisper-tiny", "WIDTH": 384, "DEPTH": 2, "TAPS": (1, 2)}.items():
             patch.setattr(listener, name, value)
         patch.setattr(student, "_WARM_UP", 5)
-        train_network("compact", work, train_mixtures(work, quick=True, seed=1), steps=40, seed=1)
+        train_network("compact", work, train_mixtures(work, quick=True, seed=1), steps=100, seed=1)
     return work
 
 
