@@ -81,7 +81,7 @@ class Scenes:
             noise = unit_power(noise) * np.float32(10 ** (-decibels_under / 20))
         if rng.random() < 0.15:
             talker = self._draw(self._bystanders, length, rng)
-            noise += talker * np.float32(10 ** (-rng.uniform(8, 20) / 20) / np.sqrt(speech_power(talker) + 1e-3))
+            noise += talker * float(10 ** (-rng.uniform(8, 20) / 20) / np.sqrt(speech_power(talker) + 1e-3))
         return noise
 
     def record(self, speech: Sound, rng: np.random.Generator) -> Pcm:
@@ -91,7 +91,7 @@ class Scenes:
         if rng.random() < 0.45:
             room = self._rooms[rng.integers(len(self._rooms))]
             sound = fft.irfft(fft.rfft(sound, size) * fft.rfft(room, size), size)[:length]
-        sound = sound / np.float32(np.sqrt(speech_power(sound) + 1e-12)) + self._background(length, rng)
+        sound = sound / float(np.sqrt(speech_power(sound) + 1e-12)) + self._background(length, rng)
         if rng.random() < 0.7:
             sound = fft.irfft(fft.rfft(sound, size) * _microphone(size // 2 + 1, rng), size)[:length]
         overdrive = rng.uniform(1, 4) if rng.random() < 0.08 else 1
@@ -118,4 +118,4 @@ def _microphone(bins: int, rng: np.random.Generator) -> NDArray[np.float32]:
     gain = 10 ** (decibels / 20) / np.sqrt(1 + (np.exp(rng.uniform(np.log(30), np.log(400))) / hz) ** 4)
     if rng.random() < 0.3:
         gain /= np.sqrt(1 + (hz / rng.uniform(3300, 7500)) ** rng.uniform(10, 100))
-    return np.interp(np.linspace(0, RATE / 2, bins), hz, gain).astype(np.float32)
+    return np.asarray(np.interp(np.linspace(0, RATE / 2, bins), hz, gain), np.float32)

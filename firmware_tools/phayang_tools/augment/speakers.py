@@ -76,9 +76,9 @@ def say(source: Source, start: float, end: float, voice: Voice) -> Take:
 
 def say_some(source: Source, voice: Voice, longest: int, rng: np.random.Generator) -> Take:
     """The whole clip or a run of its words, so that no network can learn the sentences by heart."""
-    start, end = max(0, source.speech[0] - rng.integers(3, 30)), source.speech[1] + rng.integers(3, 30)
+    start, end = max(0, source.speech[0] - int(rng.integers(3, 30))), source.speech[1] + int(rng.integers(3, 30))
     if source.alignment is None:
-        start += max(0, rng.integers(-longest // 2, max(1, end - start - longest // 2)))
+        start += max(0, int(rng.integers(-longest // 2, max(1, end - start - longest // 2))))
     elif rng.random() < 0.5 or end - start > 1.3 * longest:
         bounds, firsts = source.alignment.bounds, np.flatnonzero(source.alignment.starts_word)
         first = rng.integers(len(firsts))

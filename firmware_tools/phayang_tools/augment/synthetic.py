@@ -25,7 +25,7 @@ def room_response(rng: np.random.Generator) -> Sound:
     tail[rng.integers(20, 600, 8)] += rng.normal(0, rng.uniform(0, 6), 8)
     response = tail / np.linalg.norm(tail)
     response[0] = 10 ** (rng.uniform(-10, 10) / 20)
-    return (response / np.linalg.norm(response)).astype(np.float32)
+    return np.asarray(response / np.linalg.norm(response), np.float32)
 
 
 def _ring(hz: float, partials: Sound, levels: Sound, seconds: float, fade_seconds: float) -> Sound:

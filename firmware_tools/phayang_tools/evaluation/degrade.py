@@ -8,7 +8,7 @@ Signal = NDArray[np.float64]
 _FRAME_SAMPLES = 320  # 20 ms
 
 
-def speech_power(speech: Signal) -> float:
+def speech_power(speech: NDArray[np.floating]) -> float:
     """The mean power of the louder half of the 20 ms frames."""
     frames = np.resize(speech, (max(1, len(speech) // _FRAME_SAMPLES), _FRAME_SAMPLES))
     powers = np.sort(np.mean(frames**2, axis=1))

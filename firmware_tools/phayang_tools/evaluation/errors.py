@@ -18,5 +18,6 @@ def syllable_errors(reference: Sequence[str], heard: Sequence[str]) -> tuple[int
     """The same for syllables such as `khr-vva-ng-2`, without their tones."""
     if not reference or not heard:
         return len(reference) + len(heard), len(reference)
-    alignment = jiwer.process_words(*(" ".join(s.rpartition("-")[0] for s in sounds) for sounds in (reference, heard)))
+    said, found = (" ".join(s.rpartition("-")[0] for s in sounds) for sounds in (reference, heard))
+    alignment = jiwer.process_words(said, found)
     return alignment.substitutions + alignment.deletions + alignment.insertions, len(reference)

@@ -42,7 +42,8 @@ def loud_frames(mel_q10: NDArray[np.int16]) -> NDArray[np.bool_]:
 
 def silence_bonus(loud: NDArray[np.bool_]) -> NDArray[np.float32]:
     """Nats in favour of silence far from any loud frame. Without them, a noisy speaker's finals learn the noise."""
-    return np.float32(_SILENCE_BONUS) * ~maximum_filter1d(loud, 2 * _SOFT_EDGE + 1)
+    bonus: NDArray[np.float32] = np.float32(_SILENCE_BONUS) * ~maximum_filter1d(loud, 2 * _SOFT_EDGE + 1)
+    return bonus
 
 
 def flat_start(words: list[Word], loud: NDArray[np.bool_]) -> Alignment:

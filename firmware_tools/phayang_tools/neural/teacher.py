@@ -92,7 +92,7 @@ class _Teacher:
                 logits[:, self.head.states :], tones, ignore_index=UNKNOWN, reduction="sum"
             )
             optimiser.zero_grad()
-            (loss + 0.5 * tone_loss / len(tones)).backward()
+            torch.autograd.backward(loss + 0.5 * tone_loss / len(tones))
             optimiser.step()
             schedule.step()
         self.head.log_prior = log_prior(labels[:, 0], self.head.states)
