@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -128,7 +129,15 @@ def test_speech_on_one_channel_is_heard_and_overflow_is_counted_not_fatal(config
     right = resample_poly(joined(1, say(ENLARGE), 2).astype(float), 441, 160).clip(-32768, 32767)
     env = file_device(tmp_path, np.stack([0 * right, right], axis=1))
     daemon = start("listen", "--config", config("[web]\nport = 0"), "--device=filemic", env=env)
-    daemon.wait_for(lambda: intents(daemon) and "overflow" in daemon.log)
+    daemon.wait_for(lambda: intents(daemon))
+
+    def fall_behind():
+        """On an idle machine the daemon keeps up even with this device."""
+        daemon.process.send_signal(signal.SIGSTOP)
+        time.sleep(1)
+        daemon.process.send_signal(signal.SIGCONT)
+
+    daemon.wait_for(lambda: "overflow" in daemon.log or fall_behind())
     health = daemon.health()
     assert intents(daemon)[0] == "Enlarge" and health["ok"] and health["counters"]["overflows"] > 0
 
