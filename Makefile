@@ -12,6 +12,8 @@ PY := $(VENV)/bin/python
 # A 32-bit Pi OS may run a 64-bit kernel, which would make pip ask for packages that have only 64-bit builds.
 PERSONALITY := $(if $(filter aarch64-32,$(shell uname -m)-$(shell getconf LONG_BIT)),linux32)
 PIP := $(PERSONALITY) $(PY) -m pip install --quiet --disable-pip-version-check
+BENCH = $(PY) -m phayang_tools bench $(SUITES) --corpus "$(CORPUS)" --peer "$(PEER)" --every $(EVERY) \
+        --work "$(WORK)" $(addprefix --model=,$(MODELS))
 
 APT_MIC   := portaudio19-dev python3-dev
 APT_SOUND := pulseaudio pulseaudio-utils libasound2-plugins alsa-utils
@@ -22,7 +24,7 @@ export AUDIO COMMANDS CORPUS PEER
 MAKEFLAGS += --no-print-directory
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
-.PHONY: help run test lint bench wheel core clean env env-mic env-tools env-neural env-dev env-bench
+.PHONY: help run test lint bench compare wheel core clean env env-mic env-tools env-neural env-dev env-bench
 
 help:
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1\t\2/p' $(MAKEFILE_LIST) | expand -t 14
@@ -40,8 +42,10 @@ lint: env-dev ## ruff, mypy, and the C core with warnings as errors
 	$(MAKE) -s -C edge/core WERROR=-Werror BUILD=../../build/lint LIBRARY=../../build/lint/libphayang.so
 
 bench: env-bench ## measure on CORPUS= beside PEER=; narrow it with SUITES=, MODELS= and EVERY=
-	@$(PY) -m phayang_tools bench $(SUITES) --corpus "$(CORPUS)" --peer "$(PEER)" --every $(EVERY) \
-		--work "$(WORK)" $(addprefix --model=,$(MODELS)) $(ARGS)
+	@$(BENCH) $(ARGS)
+
+compare: env-bench env-neural ## train and compare the papers' systems; slow, and narrowed as bench is
+	@$(BENCH) --compare $(ARGS)
 
 wheel: env ## build a wheel into dist/
 	$(PY) -m pip wheel --quiet --disable-pip-version-check --no-deps --wheel-dir dist .

@@ -1,5 +1,6 @@
-"""`make bench`. A suite is a module named here, with `run(bench: Bench) -> Iterator[Table]`."""
+"""A suite is a module named here once, with `run(bench: Bench) -> Iterator[Table]`."""
 
+# The product's figures: a bare `make bench`.
 SUITES = (
     "commands",
     "command_files",
@@ -17,3 +18,19 @@ SUITES = (
     "endurance",
     "thai_text",
 )
+
+# The papers' systems beside each other: `make compare`. They train models, so they are slow.
+COMPARISONS: tuple[str, ...] = (
+    # onset-rhyme units
+    # segment-based second pass
+    # tone systems
+    # Lao
+)
+
+# Other slow suites, which run only when named.
+ON_REQUEST: tuple[str, ...] = (
+    # adaptation
+    # training
+)
+
+ALL_SUITES = (*SUITES, *COMPARISONS, *ON_REQUEST)

@@ -31,7 +31,7 @@ class Bench:
     every: int  # 1 for a full run
     jobs: int
     scratch: Path  # removed after the run
-    work: Path | None = None  # what training left behind, such as the float networks
+    work: Path | None = None  # of training: it holds the float networks, and keeps what slow suites train
 
     @property
     def dev(self) -> Path:

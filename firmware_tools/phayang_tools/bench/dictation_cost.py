@@ -14,6 +14,7 @@ from phayang.audio.resample import SAMPLE_RATE
 from phayang.dictation.language import bundled_folder
 from phayang.errors import PhayangError
 from phayang_tools.bench.context import Bench
+from phayang_tools.bench.timing import TIMING_ROWS, timing_cells
 from phayang_tools.corpus import Clip
 from phayang_tools.evaluation.systems import System
 from phayang_tools.evaluation.tables import Table, against_target
@@ -47,15 +48,9 @@ def run(bench: Bench) -> Iterator[Table]:
     talks = [_talk(clips, length, bench.scratch / f"talk-{length:g}.wav") for length in minutes]
 
     def column(system: System) -> list[str]:
-        if not seconds or cpu[system] <= 0:
-            timing = ["too few clips"] * 2
-        else:
-            target = SPEED_TARGETS.get(system.name)
-            ratio = against_target(cpu[bench.peer] / cpu[system], target, "x") if bench.peer else "no peer"
-            timing = [f"{1000 * cpu[system] / seconds:.1f} ms", ratio]
-        return [system.name, *timing, *_sizes(system, talks)]
+        return [system.name, *timing_cells(system, cpu, seconds, SPEED_TARGETS, digits=1), *_sizes(system, talks)]
 
-    names = ["figure", "CPU for a second of audio", "speed against PocketSphinx", "vocabulary and n-grams on disk"]
+    names = ["figure", *TIMING_ROWS, "vocabulary and n-grams on disk"]
     names += ["arena", *(f"peak memory, {length:g} min of speech" for length in minutes)]
     header, *rows = zip(names, *bench.map(column, cpu), strict=True)
     yield Table("Speed and size, in dictation", header, rows, NOTE.format(seconds=seconds))

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from phayang.dictation import Dictation
 from phayang.dictation.search import DictationSearch
 from phayang.model import Model, load_model
+from phayang.scores import score_frames
 from phayang_tools.bench.context import Bench
 from phayang_tools.corpus import Clip, load_pcm
 from phayang_tools.evaluation.tables import Table, against_target
 from phayang_tools.features import log_mel
-from phayang_tools.scores import score_frames
 
 TARGET_POINTS = 0.5
 TITLE = "The cost of quantising"

@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from phayang._core import lib
 from phayang.model import Model, available_kernels, load_model
+from phayang.scores import score_frames
 from phayang_tools.bench.context import Bench
 from phayang_tools.corpus import load_pcm
 from phayang_tools.evaluation.tables import Table
 from phayang_tools.features import HOP, RATE, log_mel
-from phayang_tools.scores import score_frames
 
 CLIPS = 2
 RUNS = 3

@@ -9,6 +9,7 @@ from phayang.audio.resample import SAMPLE_RATE
 from phayang.grammar import Commands
 from phayang.model import load_model
 from phayang_tools.bench.context import COMMAND_SETS, Bench
+from phayang_tools.bench.timing import TIMING_ROWS, timing_cells
 from phayang_tools.evaluation.systems import System
 from phayang_tools.evaluation.tables import Table, against_target
 
@@ -29,15 +30,9 @@ def run(bench: Bench) -> Iterator[Table]:
     hundred = Commands.from_phrases(bench.phrases("player")[:100])
 
     def column(system: System) -> list[str]:
-        if not seconds or cpu[system] <= 0:
-            timing = ["too few clips"] * 2
-        else:
-            target = SPEED_TARGETS.get(system.name)
-            ratio = against_target(cpu[bench.peer] / cpu[system], target, "x") if bench.peer else "no peer"
-            timing = [f"{1000 * cpu[system] / seconds:.2f} ms", ratio]
-        return [system.name, *timing, *_sizes(system, hundred)]
+        return [system.name, *timing_cells(system, cpu, seconds, SPEED_TARGETS, digits=2), *_sizes(system, hundred)]
 
-    names = ["figure", "CPU for a second of audio", "speed against PocketSphinx", "model file", "arena for 100 phrases"]
+    names = ["figure", *TIMING_ROWS, "model file", "arena for 100 phrases"]
     header, *rows = zip(names, *map(column, cpu), strict=True)
     yield Table("Speed and size, with commands", header, rows, NOTE.format(seconds=seconds))
 

@@ -14,13 +14,15 @@ from phayang.cli.frame import UsageError
 from phayang.cli.options import positive_integer
 from phayang.cli.output import for_each_input, report
 from phayang.errors import PhayangError
-from phayang_tools.bench import SUITES
+from phayang_tools.bench import ALL_SUITES, COMPARISONS, SUITES
 from phayang_tools.bench.context import Bench
 from phayang_tools.evaluation.systems import PEER_SCRIPT, System
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"any of {', '.join(SUITES)} (default: all)")
+    slow = ", ".join(name for name in ALL_SUITES if name not in SUITES)
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"default: {', '.join(SUITES)}; slow: {slow}")
+    parser.add_argument("--compare", action="store_true", help=f"the papers' comparisons: {', '.join(COMPARISONS)}")
     parser.add_argument("--corpus", type=Path, required=True, metavar="DIR", help="the folder that holds dev/")
     parser.add_argument("--peer", type=Path, metavar="DIR", help=f"the folder that holds {PEER_SCRIPT}")
     parser.add_argument("--work", type=Path, metavar="DIR", help="the work folder of training, for the float networks")
@@ -30,8 +32,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if unknown := [name for name in args.suites if name not in SUITES]:
-        raise UsageError(f"no suite is named {unknown[0]}: choose from {', '.join(SUITES)}")
+    if unknown := [name for name in args.suites if name not in ALL_SUITES]:
+        raise UsageError(f"no suite is named {unknown[0]}: choose from {', '.join(ALL_SUITES)}")
     if not (args.corpus / "dev").is_dir():
         raise PhayangError(f"{args.corpus}: there is no dev/ in it. Give the corpus folder, with CORPUS= or --corpus.")
     thinned = f" One clip in {args.every} is used." if args.every > 1 else ""
@@ -39,7 +41,8 @@ def run(args: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory(prefix="phayang-bench-") as scratch:
         models = args.model or ["compact", "accurate"]
         bench = Bench(args.corpus, models, _find_peer(args.peer), args.every, args.jobs, Path(scratch), args.work)
-        return for_each_input(args.suites or SUITES, lambda name: _run_suite(name, bench))
+        names = args.suites or (COMPARISONS if args.compare else SUITES)
+        return for_each_input(names, lambda name: _run_suite(name, bench))
 
 
 def _run_suite(name: str, bench: Bench) -> None:
