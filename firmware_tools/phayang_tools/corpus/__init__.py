@@ -1,28 +1,27 @@
 """Folders of recordings, each listed by its manifest.tsv."""
 
-import zlib
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from pathlib import Path
 
-import numpy as np
-
-from phayang.audio.convert import Pcm
-from phayang.audio.files import read_blocks
 from phayang.errors import PhayangError
 from phayang.textfile import read_text
+from phayang_tools.corpus.clip import Clip, is_held_out
+from phayang_tools.corpus.dropped import Dropped
+from phayang_tools.corpus.samples import load_pcm, read_samples, readable_samples
+
+__all__ = [
+    "MANIFEST",
+    "Clip",
+    "Dropped",
+    "is_held_out",
+    "load_pcm",
+    "read_corpora",
+    "read_manifest",
+    "read_samples",
+    "readable_samples",
+]
 
 MANIFEST = "manifest.tsv"
-_HELD_OUT_ONE_IN = 7
-
-
-@dataclass(frozen=True)
-class Clip:
-    audio: Path
-    speaker: str
-    sex: str  # "f", "m", or "" when unknown
-    text: str  # "" when there is no transcript
-    columns: dict[str, str] = field(default_factory=dict, compare=False)  # the whole row
 
 
 def read_manifest(folder: Path) -> list[Clip]:
@@ -41,7 +40,7 @@ def read_manifest(folder: Path) -> list[Clip]:
     return clips
 
 
-def read_corpora(folders: Iterable[Path]) -> list[Clip]:
+def read_corpora(folders: Iterable[Path], dropped: Dropped | None = None) -> list[Clip]:
     """The clips of each folder, or of its subfolders when it has no manifest of its own."""
     clips = []
     for folder in map(Path, folders):
@@ -49,12 +48,3 @@ def read_corpora(folders: Iterable[Path]) -> list[Clip]:
         for part in nested or [folder]:
             clips += read_manifest(part)
     return clips
-
-
-def is_held_out(clip: Clip) -> bool:
-    """One speaker in seven, by name. The networks never learn from them, so settings can be fitted on them."""
-    return zlib.crc32(clip.speaker.encode()) % _HELD_OUT_ONE_IN == 0
-
-
-def load_pcm(path: Path) -> Pcm:
-    return np.concatenate([np.zeros(0, np.int16), *read_blocks(path)])
