@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from phayang.daemon.config import DEFAULT_SET, read_config
-from phayang.daemon.profile import load_profile
+from phayang.daemon.setup import load_setup
 from phayang.daemon.toml_table import Table
 from phayang.errors import PhayangError
 from phayang_deploy.targets import ARMV6, Target
@@ -51,7 +51,7 @@ def read_settings(config: Path | None, commands: Path | None, model: str | None)
     commands = commands or (None if config else DEMO / "commands.txt")
     config = config or DEFAULT_CONFIG
     parsed, root = read_config(config), Table.read(config)
-    load_profile(
+    load_setup(
         replace(parsed, sets={DEFAULT_SET: commands} if commands else parsed.sets, model=model or parsed.model)
     )
 

@@ -36,13 +36,13 @@ def check() -> int:
     from phayang import Recognizer
     from phayang.audio.files import read_pcm
     from phayang.daemon.config import DEFAULT_SET, read_config
-    from phayang.daemon.profile import load_profile
+    from phayang.daemon.setup import load_setup
     from phayang.grammar import load_commands
 
     given = options()
     config = read_config(Path(given["config"]))
     sets = {DEFAULT_SET: Path(given["commands"])} if "commands" in given else config.sets
-    load_profile(replace(config, sets=sets, model=given.get("model", config.model)))
+    load_setup(replace(config, sets=sets, model=given.get("model", config.model)))
 
     recognizer = Recognizer("compact", load_commands(RELEASE / "check" / "commands.txt"), threshold=0)
     heard = [found.text for found in recognizer.feed(read_pcm(RELEASE / "check" / "clip.flac")) + recognizer.finish()]

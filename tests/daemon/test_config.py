@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phayang.daemon.config import Config, read_config
-from phayang.daemon.profile import load_profile
+from phayang.daemon.setup import load_setup
 from phayang.errors import PhayangError
 from support.programs import ROOT
 
@@ -53,7 +53,7 @@ ACTION = '[[action]]\nrun = ["true"]\n'
 def test_a_mistake_is_refused_with_its_line_and_the_remedy(config, text, line, advice):
     path = config(text)
     with pytest.raises(PhayangError, match=f"^{re.escape(str(path))}:{line}: .*{re.escape(advice)}"):
-        load_profile(read_config(path))
+        load_setup(read_config(path))
 
 
 @pytest.mark.parametrize(
@@ -79,14 +79,14 @@ def test_windows_files_read_alike_and_paths_start_at_the_file(tmp_path, encoding
 
 
 def test_the_example_loads_with_every_commented_line_switched_on(tmp_path):
-    assert list(load_profile(read_config(EXAMPLE)).ears) == ["order", "confirm"]
+    assert list(load_setup(read_config(EXAMPLE)).ears) == ["order", "confirm"]
     text = re.sub(r"(?m)^# (\w+ = |\[)", r"\1", EXAMPLE.read_text("utf-8"))
     text = re.sub(r'(?m)^(order|confirm|pages) = "', rf'\1 = "{EXAMPLE.parent}/', text)
     text = re.sub(r'(?m)^token = ".*"', 'token = "0123456789abcdef"', text)
     text = re.sub(r'(?m)^sound = ".*"', 'sound = "all.toml"', text)
     (tmp_path / "all.toml").write_text(text, "utf-8")
-    profile = load_profile(read_config(tmp_path / "all.toml"))
-    assert len({type(rule.action) for rule in profile.config.rules}) == 5
+    setup = load_setup(read_config(tmp_path / "all.toml"))
+    assert len({type(rule.action) for rule in setup.config.rules}) == 5
 
 
 _KEYS = {

@@ -4,7 +4,7 @@ import pytest
 
 from phayang.daemon.config import read_config
 from phayang.daemon.listener import Listener
-from phayang.daemon.profile import load_profile
+from phayang.daemon.setup import load_setup
 from phayang.daemon.sources import in_blocks
 from phayang_tools.evaluation.streams import in_one_breath, speech_span
 from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, joined
@@ -12,7 +12,7 @@ from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, joined
 
 class Kiosk(Listener):
     def __init__(self, path):
-        self.sets = load_profile(read_config(path)).ears
+        self.sets = load_setup(read_config(path)).ears
         self.heard, self.chimes = [], []
         super().__init__(
             next(iter(self.sets.values())),

@@ -6,7 +6,7 @@ import pytest
 from deploying import make
 
 from phayang.daemon.config import read_config
-from phayang.daemon.profile import load_profile
+from phayang.daemon.setup import load_setup
 from phayang.errors import PhayangError
 from phayang_deploy.settings import read_settings
 from support.debian import write_files
@@ -56,7 +56,7 @@ def test_the_kiosk_example_loads_from_the_files_that_are_sent(tmp_path):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(source, tmp_path / name)
     config = read_config(tmp_path / settings.config)
-    assert list(load_profile(config).ears) == ["order", "confirm"]
+    assert list(load_setup(config).ears) == ["order", "confirm"]
     assert (config.web.pages / "index.html").is_file()
     assert "config/lights.yaml" not in settings.files
 

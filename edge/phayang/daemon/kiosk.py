@@ -17,7 +17,7 @@ from phayang.daemon.config import Config, WebConfig
 from phayang.daemon.events import Event, Hub, new_event
 from phayang.daemon.listener import Listener
 from phayang.daemon.pins import Pins
-from phayang.daemon.profile import load_profile
+from phayang.daemon.setup import load_setup
 from phayang.daemon.sources import FileSource, MicrophoneSource, PipeSource, Source
 from phayang.daemon.speaker import Speaker
 from phayang.daemon.systemd import Service
@@ -55,9 +55,9 @@ class Kiosk:
         self._started = self._turned = self._heard_at = time.monotonic()
         self._requests: queue.SimpleQueue[tuple[Callable[[], None], Future[None]]] = queue.SimpleQueue()
         self.hub = Hub()
-        self.profile = load_profile(read_config())  # before the microphone opens, or its buffer would overflow
-        self._set = next(iter(self.profile.ears))
-        self._listener = Listener(self.profile.ears[self._set], self._on_heard, self._on_chime)
+        self.setup = load_setup(read_config())  # before the microphone opens, or its buffer would overflow
+        self._set = next(iter(self.setup.ears))
+        self._listener = Listener(self.setup.ears[self._set], self._on_heard, self._on_chime)
         self._pins = Pins(self._on_button)
         self._speaker = Speaker()
         self._dispatcher = Dispatcher(self.hub, self._pins, self._speaker)
@@ -69,8 +69,8 @@ class Kiosk:
         with ExitStack() as stack:
             for part in (self._pins, self._speaker, self._dispatcher, self._source):
                 stack.callback(part.close)
-            self._attach_devices(self.profile.config)
-            if self.profile.config.web:
+            self._attach_devices(self.setup.config)
+            if self.setup.config.web:
                 from phayang.daemon.web import WebServer
 
                 stack.enter_context(WebServer(self))
@@ -90,7 +90,7 @@ class Kiosk:
 
     @property
     def web_config(self) -> WebConfig:
-        return self.profile.config.web or WebConfig()
+        return self.setup.config.web or WebConfig()
 
     def level(self) -> float:
         return round(level_dbfs(self._listener.history.latest), 1)
@@ -107,12 +107,12 @@ class Kiosk:
         }
 
     def commands(self) -> dict[str, Any]:
-        profile, name = self.profile, self._set
-        trigger = profile.config.trigger
+        setup, name = self.setup, self._set
+        trigger = setup.config.trigger
         return {
             "set": name,
-            "sets": list(profile.ears),
-            "examples": profile.examples.get(name, []),
+            "sets": list(setup.ears),
+            "examples": setup.examples.get(name, []),
             "wake": trigger.wake,
             "push_to_talk": not trigger.always,
         }
@@ -139,7 +139,7 @@ class Kiosk:
 
     def _open_source(self, audio: str | None) -> Source:
         if audio is None:
-            return MicrophoneSource(self.profile.config.device, self.hub)
+            return MicrophoneSource(self.setup.config.device, self.hub)
         return PipeSource() if audio == "-" else FileSource(audio)
 
     def _listen(self) -> None:
@@ -168,7 +168,7 @@ class Kiosk:
         if self._live and self._speaker.was_playing(block.captured - len(pcm) / SAMPLE_RATE, block.captured):
             pcm = self._listener.history.room_tone(len(pcm))
         self._listener.hear(pcm)
-        if (ears := self.profile.ears[self._set]).dictation and self._listener.is_listening:
+        if (ears := self.setup.ears[self._set]).dictation and self._listener.is_listening:
             self._console.show_partial(ears.recognizer)
 
     def _serve_requests(self) -> None:
@@ -183,19 +183,19 @@ class Kiosk:
                     done.set_exception(error)
 
     def _switch(self, name: str) -> None:
-        if name not in self.profile.ears:
-            raise PhayangError(f"there is no command set '{name}'. {suggest(name, self.profile.ears)}")
+        if name not in self.setup.ears:
+            raise PhayangError(f"there is no command set '{name}'. {suggest(name, self.setup.ears)}")
         self._set = name
-        self._listener.use(self.profile.ears[name])
+        self._listener.use(self.setup.ears[name])
 
     def _reload(self) -> None:
-        config, old = self._read_config(), self.profile.config
+        config, old = self._read_config(), self.setup.config
         if (config.web and (config.web.host, config.web.port)) != (old.web and (old.web.host, old.web.port)):
             raise PhayangError("the address in [web] cannot change while running. Restart phayang.")
-        profile = load_profile(config)
+        setup = load_setup(config)
         self._attach_devices(config)
-        self.profile = profile
-        self._switch(self._set if self._set in profile.ears else next(iter(profile.ears)))
+        self.setup = setup
+        self._switch(self._set if self._set in setup.ears else next(iter(setup.ears)))
         if isinstance(self._source, MicrophoneSource) and config.device != old.device:
             self._source.close()
             self._source.device = config.device
@@ -208,12 +208,12 @@ class Kiosk:
 
     def _on_heard(self, kind: str, utterance: Utterance) -> None:
         event = new_event(kind, set=self._set, **utterance.to_dict())
-        self._dispatcher.submit(self.profile.config.rules, event, self._heard_at)
+        self._dispatcher.submit(self.setup.config.rules, event, self._heard_at)
         self._publish(event)
         gc.collect()  # left to itself, Python hoards megabytes of cycles and spare tuples between full collections
 
     def _on_chime(self) -> None:
-        if (chime := self.profile.config.trigger.chime) and self._live:
+        if (chime := self.setup.config.trigger.chime) and self._live:
             self._speaker.chime(None if chime is True else chime, self._dispatcher.stopping)
 
     def _state(self) -> str:

@@ -11,7 +11,7 @@ from phayang.audio.files import read_pcm
 from phayang.audio.resample import SAMPLE_RATE
 from phayang.daemon.config import DEFAULT_SET, Config, TriggerConfig
 from phayang.daemon.listener import Ears, Listener
-from phayang.daemon.profile import load_profile, wake_commands
+from phayang.daemon.setup import load_setup, wake_commands
 from phayang.daemon.sources import in_blocks
 from phayang.results import Utterance
 from phayang.thai.pronounce import Pronouncer
@@ -74,7 +74,7 @@ def _is_right(clip: Clip, heard: Iterable[Heard]) -> bool:
 def _one_stream(bench: Bench, config: Config) -> list[str]:
     clips = bench.clips("player")
     pieces = [np.concatenate([read_pcm(clip.audio), quiet(GAP_SECONDS, seed)]) for seed, clip in enumerate(clips)]
-    heard = _listen(load_profile(config).ears[DEFAULT_SET], pieces)
+    heard = _listen(load_setup(config).ears[DEFAULT_SET], pieces)
     edges = np.cumsum([0, *map(len, pieces)]) / SAMPLE_RATE
     right = sum(
         _is_right(clip, (one for one in heard if start <= (one.utterance.start + one.utterance.end) / 2 < end))
@@ -112,7 +112,7 @@ def _wake_table(bench: Bench, config: Config) -> Table:
     ]
     everyone = read_manifest(bench.dev / "player")
     clips = [clip for clip in bench.clips("player") if clip.text in phrases]
-    commands = load_profile(replace(config, model=bench.main_model)).ears[DEFAULT_SET]
+    commands = load_setup(replace(config, model=bench.main_model)).ears[DEFAULT_SET]
 
     def waking(wake: Sequence[str]) -> Ears:
         trigger = TriggerConfig(wake=wake[0])

@@ -10,7 +10,7 @@ from wyoming.event import Event
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
 from phayang import Recognizer
-from phayang.daemon.profile import wake_commands
+from phayang.daemon.setup import wake_commands
 from phayang.daemon.wyoming.pool import Pool
 from phayang.dictation import Dictation
 from phayang.grammar import load_commands

@@ -15,7 +15,7 @@ MAX_EXAMPLES = 200
 
 
 @dataclass(frozen=True, slots=True)
-class Profile:
+class Setup:
     config: Config
     ears: dict[str, Ears]  # for each command set; the first is active at the start
     examples: dict[str, list[str]]
@@ -28,7 +28,7 @@ def wake_commands(phrases: Sequence[str]) -> Commands:
         raise PhayangError(f"wake {error} A wake phrase is typed in Thai letters, as it sounds.") from error
 
 
-def load_profile(config: Config) -> Profile:
+def load_setup(config: Config) -> Setup:
     sets = {name: load_commands(path) for name, path in config.sets.items()}
     intents: dict[str, set[str]] = {}
     for commands in sets.values():
@@ -49,4 +49,4 @@ def load_profile(config: Config) -> Profile:
         for name, language in (languages or {DEFAULT_SET: config.dictation}).items()
     }
     examples = {name: sets[name].examples(MAX_EXAMPLES) if sets else [] for name in ears}
-    return Profile(config, ears, examples)
+    return Setup(config, ears, examples)
