@@ -7,6 +7,7 @@ CORPUS ?= ../shared/corpus
 PEER   ?= ../shared/peers
 MODELS ?= compact accurate $(wildcard $(MIXTURE_MODEL))
 EVERY  ?= 1
+JOBS   ?= logical
 
 PY := $(VENV)/bin/python
 # A 32-bit Pi OS may run a 64-bit kernel, which would make pip ask for packages that have only 64-bit builds.
@@ -21,6 +22,8 @@ APT_ARM   := qemu-user gcc-aarch64-linux-gnu libc6-dev-arm64-cross gcc-arm-linux
 APT_TEST  := git ffmpeg mosquitto chromium fonts-tlwg-loma-otf
 
 export AUDIO COMMANDS CORPUS PEER
+# The tests start hundreds of processes. Without cached bytecode, each would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 MAKEFLAGS += --no-print-directory
 .DEFAULT_GOAL := help
 .NOTPARALLEL:
@@ -33,13 +36,13 @@ run: env ## recognise AUDIO= with COMMANDS=; without them a microphone, or else 
 	@PY=$(PY) scripts/run $(ARGS)
 
 test: env-dev ## run the tests; those on real speech need CORPUS=
-	$(PY) -m pytest $(ARGS)
+	$(PY) -m pytest --numprocesses=$(JOBS) --maxprocesses=4 $(ARGS)
 
 lint: env-dev ## ruff, mypy, and the C core with warnings as errors
 	$(PY) -m ruff check .
 	$(PY) -m ruff format --check .
 	$(PY) -m mypy
-	$(MAKE) -s -C edge/core WERROR=-Werror BUILD=../../build/lint LIBRARY=../../build/lint/libphayang.so
+	$(MAKE) -s -j2 -C edge/core WERROR=-Werror BUILD=../../build/lint LIBRARY=../../build/lint/libphayang.so
 
 bench: env-bench ## measure on CORPUS= beside PEER=; narrow it with SUITES=, MODELS= and EVERY=
 	@$(BENCH) $(ARGS)
@@ -62,7 +65,7 @@ env-mic: env $(VENV)/has-mic
 env-tools: env $(VENV)/has-tools
 env-neural: env $(VENV)/has-neural
 
-env-dev: env-mic $(VENV)/has-dev build/tflite-runtime
+env-dev: core $(VENV)/has-dev build/tflite-runtime
 	@scripts/apt-install $(APT_SOUND) $(APT_ARM) $(APT_TEST)
 
 env-bench: env-mic env-tools
@@ -85,6 +88,13 @@ $(VENV)/has-%: $(VENV)/has-phayang
 	@$(if $(filter mic,$*),scripts/apt-install $(APT_MIC))
 	@$(PIP) --editable '.[$*]' >&2
 	@touch $@
+
+# It holds every other extra, so one call of pip does for all. Most of PyTorch is never imported, or worth compiling.
+$(VENV)/has-dev: pyproject.toml setup.py | $(VENV)/bin/pip
+	@echo "Installing phayang and the dev extra into $(VENV)" >&2
+	@scripts/apt-install $(APT_MIC)
+	@$(PIP) --no-compile --editable '.[dev]' >&2
+	@touch $(addprefix $(VENV)/has-,phayang mic tools neural deploy dev)
 
 # The older TFLite runtime, which the tests also try. It needs an older numpy, and has no build after Python 3.11.
 build/tflite-runtime: | $(VENV)/bin/pip

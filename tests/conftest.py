@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.order import arrange
 from support.programs import ROOT, unavailable
 
 # On a busy machine, BLAS threads that wait for each other slow small products badly.
@@ -15,6 +16,10 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_modifyitems(items):
+    arrange(items)
 
 
 @pytest.fixture(scope="session")

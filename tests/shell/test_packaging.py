@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import os
+import py_compile
 import shutil
 import subprocess
 import sys
@@ -16,7 +17,8 @@ from packaging.requirements import Requirement
 from support.programs import ROOT, json_lines
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-SOURCES = ["edge", "firmware_tools", "models", "pyproject.toml", "setup.py", "MANIFEST.in", "LICENSE", "README.md"]
+FOLDERS = ["edge", "firmware_tools", "models"]
+FILES = ["pyproject.toml", "setup.py", "MANIFEST.in", "LICENSE", "README.md"]
 
 
 def run(*command, **options):
@@ -29,7 +31,11 @@ def run(*command, **options):
 @pytest.fixture(scope="module")
 def wheel(tmp_path_factory):
     source, dist = tmp_path_factory.mktemp("source"), tmp_path_factory.mktemp("dist")
-    run("cp", "-RL", *(ROOT / name for name in SOURCES if (ROOT / name).exists()), source)
+    for name in FOLDERS:  # other tests may be writing bytecode
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in FILES:
+        shutil.copy(ROOT / name, source)
+    py_compile.compile(source / "edge" / "phayang" / "errors.py")  # which must stay out of the wheel
     run(sys.executable, "-c", f"from setuptools import build_meta; build_meta.build_sdist({str(dist)!r})", cwd=source)
     shutil.rmtree(source)
     run(
