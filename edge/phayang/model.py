@@ -1,6 +1,5 @@
 """Acoustic models: finding, checking and mapping them."""
 
-import json
 import os
 from functools import cached_property
 from pathlib import Path
@@ -10,14 +9,12 @@ from phayang import container
 from phayang._core import ffi, lib
 from phayang.errors import PhayangError
 from phayang.paths import models_folder
-from phayang.thai.syllable import FINALS, INITIALS, QUALITIES, VOWELS
-from phayang.units import Units, onset_name, rhyme_name
+from phayang.units import Units
 
 FILE_NAME = "acoustic.phy"
 KIND = "ACOU"
 VERSION = 1
 BUNDLED = ("accurate", "compact")
-MAX_UNIT_STATES = 16
 _REMEDY = "Copy the model again, or install phayang again."
 
 
@@ -61,12 +58,10 @@ class Model:
     @cached_property
     def units(self) -> Units:
         try:
-            units = Units(**json.loads(bytes(self.sections["UNIT"])))
-            sound = (units.state_count, units.silence_states) == (self.state_count, self.silence_states)
-            sound = sound and has_every_unit(units)
-        except (KeyError, TypeError, ValueError, RecursionError):
-            sound = False
-        if not sound:
+            units = Units.from_json(bytes(self.sections["UNIT"]))
+        except (KeyError, ValueError):
+            raise self._damaged() from None
+        if (units.state_count, units.silence_states) != (self.state_count, self.silence_states):
             raise self._damaged()
         return units
 
@@ -101,14 +96,3 @@ def aligned_block(size: int) -> tuple[Any, Any]:
     """Memory for the core: its owner, to be kept alive, and a pointer to `size` bytes on a cache line."""
     owner = ffi.new("uint8_t[]", size + 63)
     return owner, owner + -int(ffi.cast("uintptr_t", owner)) % 64
-
-
-def has_every_unit(units: Units) -> bool:
-    chains = [units.onsets[onset_name(initial, quality)] for initial in INITIALS for quality in QUALITIES]
-    chains += [units.rhymes[rhyme_name(vowel, final)] for vowel in VOWELS for final in FINALS]
-    return all(
-        type(chain) is list
-        and 0 < len(chain) <= MAX_UNIT_STATES
-        and all(type(state) is int and 0 <= state < units.state_count for state in chain)
-        for chain in chains
-    )

@@ -1,11 +1,9 @@
 """A corpus, and the folder where the work on it is kept. Each trainer resumes from what it finds there."""
 
 import hashlib
-import json
 import shutil
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
 
@@ -77,8 +75,8 @@ class WorkFolder:
 
 def save_units(folder: Path, units: Units) -> None:
     with whole_file(folder / "units.json") as file:
-        file.write(json.dumps(asdict(units)).encode())
+        file.write(units.to_json().encode())
 
 
 def load_units(folder: Path) -> Units:
-    return Units(**json.loads((folder / "units.json").read_text()))
+    return Units.from_json((folder / "units.json").read_bytes())

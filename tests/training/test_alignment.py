@@ -3,20 +3,24 @@ import pytest
 
 from phayang.thai.pronounce import Word
 from phayang.thai.syllable import Syllable
+from phayang.units import Units
 from phayang_tools.alignment import SILENCE, Transcript, load_alignments, outliers, save_alignments
 
 MA, NAAM, NAM = map(Syllable.parse, ["m-aa-z-0", "n-aa-m-3", "n-a-m-3"])
 WORDS = [Word("มา", ((MA,),), "lexicon"), Word("น้ำ", ((NAAM,), (NAM,)), "lexicon")]
-
-
-def states_of(syllable):
-    first = 1 + 9 * [MA, NAAM, NAM].index(syllable)
-    return range(first, first + 9)
+UNITS = Units(
+    "corm",
+    28,
+    1,
+    {"m_a": [1, 2, 3], "n_aa": [10, 11, 12], "n_a": [19, 20, 21]},
+    {"aa_z": [*range(4, 10)], "aa_m": [*range(13, 19)], "a_m": [*range(22, 28)]},
+)
+states_of = UNITS.states
 
 
 def align(labels):
-    transcript = Transcript(WORDS)
-    return transcript.align(np.eye(28, dtype=np.float32)[labels] * 10, transcript.states(states_of))
+    transcript = Transcript(WORDS, UNITS)
+    return transcript.align(np.eye(28, dtype=np.float32)[labels] * 10, transcript.states)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -31,7 +35,7 @@ def test_a_planted_path_is_found_with_its_reading_and_pauses(seed, tmp_path):
     missing, found = load_alignments(tmp_path / "saved.json")
     assert missing is None
     assert found.syllables == said
-    assert found.labels(len(labels), states_of).tolist() == labels
+    assert found.labels(len(labels), UNITS).tolist() == labels
 
 
 def test_a_clip_too_short_for_its_text_has_no_alignment():

@@ -44,7 +44,7 @@ def test_the_exported_network_has_learnt_to_tell_speech_from_silence(work, tmp_p
     ]:
         if alignment:
             rows = score(model, pcm)
-            silent = alignment.labels(2 * len(rows) + 9, model.units.states)[::2][: len(rows)] == 0
+            silent = alignment.labels(2 * len(rows) + 9, model.units)[::2][: len(rows)] == 0
             agreement += list((rows[:, 0] > -512) == silent)
     assert np.mean(agreement) > 0.8
 

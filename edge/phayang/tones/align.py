@@ -88,7 +88,7 @@ def free_syllables(units: Units, rows: Rows, entry_costs: Floats, pause_costs: F
     """The best string of any syllables, as one word. Costs are in nats a row: of starting a rhyme, and of pausing."""
     names = ["", *units.onsets, *units.rhymes]
     chains = [_Unit(0, 0, ())]
-    chains += [_Unit(0, 1 + QUALITIES.index(name[-1]), states) for name, states in units.onsets.items()]
+    chains += [_Unit(0, 1 + QUALITIES.index(name.partition("_")[2][0]), s) for name, s in units.onsets.items()]
     chains += [_Unit(1 + QUALITIES.index(name[0]), 0, states) for name, states in units.rhymes.items()]
     visits, score = _Trellis(chains, units).best_path(rows, 0, (entry_costs * NAT, pause_costs * NAT))
     spans = []

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from phayang.thai.syllable import NO_CONSONANT, SONORANT_FINALS
 from phayang.thai.tone_rules import allowed_tones
-from phayang_tools.alignment import ONSET_STATES, Alignment
+from phayang_tools.alignment import Alignment
 from phayang_tools.augment.voice import Recording, Sound, citation_contour, formants_for, resample, resynthesise
 from phayang_tools.features import HOP
 
@@ -95,7 +95,7 @@ def say_alone(source: Source, voice: Voice, rng: np.random.Generator) -> Take:
     index = rng.choice(len(lengths), p=lengths**3 / (lengths**3).sum())  # the long ones are the stressed, clear ones
     syllable, (start, rhyme, end) = (
         source.alignment.syllables[index],
-        source.alignment.bounds[index, [0, ONSET_STATES, -1]],
+        source.alignment.bounds[index, [0, source.alignment.onset_states, -1]],
     )
     is_long = len(syllable.vowel) > 1
     checked = not (syllable.final in SONORANT_FINALS or (is_long and syllable.final == NO_CONSONANT))

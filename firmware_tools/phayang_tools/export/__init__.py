@@ -1,6 +1,5 @@
 """From a trainer's work folder to the integer model file that the device loads."""
 
-import json
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -9,7 +8,7 @@ import numpy as np
 
 from phayang import container
 from phayang.errors import PhayangError
-from phayang.model import FILE_NAME, KIND, VERSION, Model, has_every_unit, load_model
+from phayang.model import FILE_NAME, KIND, VERSION, Model, load_model
 from phayang.units import Units
 from phayang_tools.export.mixture import mixture_sections
 from phayang_tools.export.states import MIXTURE, NETWORK, state_sections
@@ -65,14 +64,11 @@ def _check_loads(file: bytes, work_dir: Path) -> None:
 
 def _read_units(path: Path) -> Units:
     try:
-        units = Units(**json.loads(path.read_bytes()))
-        if not has_every_unit(units):
-            raise ValueError("a state is out of range")
+        return Units.from_json(path.read_bytes())
     except OSError as error:
         raise PhayangError(f"{path}: {error.strerror}. Name the work folder that training left.") from error
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
+    except ValueError as error:
         raise PhayangError(f"{path}: does not give the states of every onset and rhyme. Train again.") from error
-    return units
 
 
 def _settings_to_keep(out_dir: Path, head: bytes) -> bytes:

@@ -1,9 +1,7 @@
 """The sections that every acoustic model has, whatever scores its states."""
 
-import json
 import struct
 import zlib
-from dataclasses import asdict
 
 import numpy as np
 
@@ -14,7 +12,7 @@ MIXTURE, NETWORK = 1, 2
 
 
 def state_sections(units: Units, scorer: int, tone_count: int, frame_step: int) -> dict[str, bytes]:
-    table = json.dumps(asdict(units), separators=(",", ":"), sort_keys=True).encode()
+    table = units.to_json().encode()
     facts = (scorer, units.state_count, units.silence_states, tone_count, frame_step, 1 + len(QUALITIES))
     loop: list[tuple[int, int, int, int]] = []
     states: list[int] = []
@@ -31,6 +29,6 @@ def state_sections(units: Units, scorer: int, tone_count: int, frame_step: int) 
 
 def _free_syllable_loop(units: Units) -> list[tuple[int, int, tuple[int, ...]]]:
     """An onset meets its rhymes at the junction of their vowel's quality. Units that tying made equal are one."""
-    onsets = {(0, 1 + QUALITIES.index(name[-1]), tuple(chain)) for name, chain in units.onsets.items()}
+    onsets = {(0, 1 + QUALITIES.index(name.partition("_")[2][0]), tuple(chain)) for name, chain in units.onsets.items()}
     rhymes = {(1 + QUALITIES.index(name[0]), 0, tuple(chain)) for name, chain in units.rhymes.items()}
     return sorted(onsets | rhymes)

@@ -33,7 +33,7 @@ def altered_copies(
         margin = int(rng.integers(20))  # of digital silence, which few recordings have
         sound = np.pad(take.sound, margin * HOP)
         frames = cepstra(log_mel(scenes.record(sound, rng) if rng.random() < _NOISY_SHARE else to_pcm(0.7 * sound)))
-        labels = alignment.labels(len(pcm) // HOP + 1, units.states)[np.rint(take.frames).astype(int)]
+        labels = alignment.labels(len(pcm) // HOP + 1, units)[np.rint(take.frames).astype(int)]
         labels = np.pad(labels, margin, constant_values=SILENCE)[: len(frames)]
         copies.append(LabelledFrames(frames, labels, np.full(len(frames), weight, np.float32)))
     return copies

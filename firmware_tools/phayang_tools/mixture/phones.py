@@ -1,33 +1,39 @@
-"""The phone models that training starts from, and how their alignment seeds the onsets and rhymes."""
-
-from dataclasses import replace
+"""The phone models that training starts from, whatever the unit set."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.ndimage import maximum_filter1d, median_filter
 
 from phayang.thai.pronounce import Word
-from phayang.thai.syllable import FINALS, INITIALS, NO_CONSONANT, VOWELS, Syllable
-from phayang_tools.alignment import SYLLABLE_STATES, Alignment
+from phayang.thai.syllable import FINALS, NO_CONSONANT, QUALITIES, VOWELS
+from phayang.units import INITIALS_OF, Units, onset_name, rhyme_name
+from phayang_tools.alignment import Alignment
 
-_PHONES = [
-    *(("initial", initial) for initial in INITIALS),
-    *((part, vowel) for part in ("vowel", "open end") for vowel in VOWELS),
-    *(("final", final) for final in FINALS),
-]
-_FIRST_STATE = {phone: 1 + 3 * index for index, phone in enumerate(_PHONES)}
-PHONE_STATES = 1 + 3 * len(_PHONES)
-
-_TRANSITION_SHARE = 0.25  # of the vowel
-_LONGEST_TRANSITION = 4  # frames
+PHONE_STATES = 3
+_SYLLABLE_STATES = 3 * PHONE_STATES
 _SOFT_EDGE = 7  # frames
 _SILENCE_BONUS = 12
 
 
-def phone_states(syllable: Syllable) -> list[int]:
-    ending = ("open end", syllable.vowel) if syllable.final == NO_CONSONANT else ("final", syllable.final)
-    phones = (("initial", syllable.initial), ("vowel", syllable.vowel), ending)
-    return [_FIRST_STATE[phone] + position for phone in phones for position in range(3)]
+def _phones() -> Units:
+    """Every syllable is three phones: an open one ends in a phone of its vowel's own."""
+    initials = list(dict.fromkeys(initial for initials in INITIALS_OF.values() for initial in initials))
+    parts = [("initial", initials), ("vowel", VOWELS), ("open end", VOWELS), ("final", FINALS)]
+    phones = [(part, name) for part, names in parts for name in names]
+    states = dict(
+        zip(phones, np.arange(1, 1 + PHONE_STATES * len(phones)).reshape(len(phones), -1).tolist(), strict=True)
+    )
+    onsets = {onset_name(initial, quality): states["initial", initial] for initial in initials for quality in QUALITIES}
+    rhymes = {
+        rhyme_name(vowel, final): states["vowel", vowel]
+        + (states["open end", vowel] if final == NO_CONSONANT else states["final", final])
+        for vowel in VOWELS
+        for final in FINALS
+    }
+    return Units("phones", 1 + PHONE_STATES * len(phones), 1, onsets, rhymes)
+
+
+PHONES = _phones()
 
 
 def loud_frames(mel_q10: NDArray[np.int16]) -> NDArray[np.bool_]:
@@ -50,18 +56,6 @@ def flat_start(words: list[Word], loud: NDArray[np.bool_]) -> Alignment:
     """The states spread evenly over the loud part of the clip."""
     first, last = np.flatnonzero(loud)[[0, -1]]
     syllables = [syllable for word in words for syllable in word.readings[0]]
-    edges = np.linspace(first, last + 1, SYLLABLE_STATES * len(syllables) + 1).astype(np.int32)
-    bounds = np.lib.stride_tricks.sliding_window_view(edges, SYLLABLE_STATES + 1)[::SYLLABLE_STATES]
+    edges = np.linspace(first, last + 1, _SYLLABLE_STATES * len(syllables) + 1).astype(np.int32)
+    bounds = np.lib.stride_tricks.sliding_window_view(edges, _SYLLABLE_STATES + 1)[::_SYLLABLE_STATES]
     return Alignment(syllables, [False] * len(syllables), bounds)
-
-
-def as_onsets_and_rhymes(phones: Alignment) -> Alignment:
-    """Hands the way into each vowel to the onset's last state. From a flat start an onset never learns to hold it."""
-    rows = []
-    for syllable, bounds in zip(phones.syllables, phones.bounds, strict=True):
-        start, vowel, final, end = bounds[::3]
-        is_open = syllable.final == NO_CONSONANT
-        steady = vowel + min(_LONGEST_TRANSITION, round(_TRANSITION_SHARE * ((end if is_open else final) - vowel)))
-        middle = (steady + end) / 2 if is_open else final
-        rows.append(np.interp(range(SYLLABLE_STATES + 1), [0, 2, 3, 6, 9], [start, vowel, steady, middle, end]))
-    return replace(phones, bounds=np.rint(rows).astype(np.int32))

@@ -3,8 +3,9 @@
 import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from tqdm import tqdm
@@ -12,21 +13,13 @@ from tqdm import tqdm
 from phayang.cli.output import report
 from phayang.errors import PhayangError
 from phayang.units import Units
-from phayang_tools.alignment import SILENCE, Alignment, StatesOf, Transcript, load_alignments, outliers, save_alignments
+from phayang_tools.alignment import SILENCE, Alignment, Transcript, load_alignments, outliers, save_alignments
 from phayang_tools.features import cepstra, log_mel
-from phayang_tools.mixture.contexts import QUESTIONS, corm_inventory
 from phayang_tools.mixture.copies import altered_copies
 from phayang_tools.mixture.gaussians import LabelledFrames, Mapper, Mixtures, expand, fit
-from phayang_tools.mixture.phones import (
-    PHONE_STATES,
-    as_onsets_and_rhymes,
-    flat_start,
-    loud_frames,
-    phone_states,
-    silence_bonus,
-)
-from phayang_tools.mixture.tree import tie
+from phayang_tools.mixture.phones import PHONES, flat_start, loud_frames, silence_bonus
 from phayang_tools.storage import save_arrays
+from phayang_tools.unit_sets import unit_set
 from phayang_tools.workfolder import WorkFolder, save_units
 
 Alignments = list[Alignment | None]
@@ -50,7 +43,6 @@ class _Trainer:
         self.work, self.mapper = work, mapper
         self.features = list(mapper(lambda pcm: cepstra(log_mel(pcm)), work.sounds))
         self.loud = list(mapper(lambda pcm: loud_frames(log_mel(pcm)), work.sounds))
-        self.transcripts = [Transcript(words) if words else None for words in work.words]
 
     def flat_start(self) -> Alignments:
         alignments: Alignments = []
@@ -61,9 +53,9 @@ class _Trainer:
             alignments.append(flat_start(words, frames) if usable else None)
         return alignments
 
-    def labelled(self, alignments: Alignments, states_of: StatesOf) -> LabelledFrames:
+    def labelled(self, alignments: Alignments, units: Units) -> LabelledFrames:
         parts = [
-            LabelledFrames(frames, alignment.labels(len(frames), states_of), np.full(len(frames), weight, np.float32))
+            LabelledFrames(frames, alignment.labels(len(frames), units), np.full(len(frames), weight, np.float32))
             for frames, alignment, weight in zip(self.features, alignments, self.work.clip_weights, strict=True)
             if alignment
         ]
@@ -72,22 +64,23 @@ class _Trainer:
         return LabelledFrames.join(parts)
 
     def passes(
-        self, title: str, alignments: Alignments, states_of: StatesOf, states: int, sizes: Sequence[int]
+        self, title: str, alignments: Alignments, units: Units, sizes: Sequence[int]
     ) -> tuple[Alignments, Mixtures]:
-        nodes = [t and np.unique(t.states(states_of), return_inverse=True) for t in self.transcripts]
+        states, transcripts = units.state_count, [Transcript(w, units) if w else None for w in self.work.words]
+        nodes = [t and np.unique(t.states, return_inverse=True) for t in transcripts]
 
         def realign(index: int) -> Alignment | None:
-            transcript, used = self.transcripts[index], nodes[index]
+            transcript, used = transcripts[index], nodes[index]
             if not (transcript and used and alignments[index]):
                 return None
             scores = mixtures.score(self.features[index], used[0])
             scores[:, SILENCE] += silence_bonus(self.loud[index])
             return transcript.align(scores, used[1])
 
-        mixtures = fit(self.labelled(alignments, states_of), states, 1, None, self.mapper)
+        mixtures = fit(self.labelled(alignments, units), states, 1, None, self.mapper)
         for size in tqdm(sizes, title, disable=None):
             alignments = list(self.mapper(realign, range(len(alignments))))
-            mixtures = fit(self.labelled(alignments, states_of), states, size, mixtures, self.mapper)
+            mixtures = fit(self.labelled(alignments, units), states, size, mixtures, self.mapper)
         return alignments, mixtures
 
     def without_misfits(self, alignments: Alignments, phones: Mixtures) -> Alignments:
@@ -95,8 +88,8 @@ class _Trainer:
             alignment, frames = alignments[index], self.features[index]
             assert alignment
             labels, scores = (
-                alignment.labels(len(frames), phone_states)[::3],
-                phones.score(frames[::3], range(PHONE_STATES)),
+                alignment.labels(len(frames), PHONES)[::3],
+                phones.score(frames[::3], range(PHONES.state_count)),
             )
             return float((scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels))
 
@@ -107,18 +100,14 @@ class _Trainer:
         return [None if index in bad else alignment for index, alignment in enumerate(alignments)]
 
     def tied_units(self, alignments: Alignments, states: int) -> Units:
-        untied, contexts = corm_inventory()
-        data = self.labelled(alignments, untied.states)
-        sums = [
-            data.weights[own].astype(np.float64) @ expand(data.frames[own])
-            for own in data.of_each(untied.state_count)[1:]
-        ]
-        tied = [0, *(1 + tie(contexts, QUESTIONS, np.array(sums), states - 1)).tolist()]
-        onsets, rhymes = (
-            {name: [tied[state] for state in unit] for name, unit in table.items()}
-            for table in (untied.onsets, untied.rhymes)
-        )
-        return replace(untied, state_count=max(tied) + 1, onsets=onsets, rhymes=rhymes)
+        sums: dict[Any, Any] = {}
+        for frames, alignment, weight in zip(self.features, alignments, self.work.clip_weights, strict=True):
+            if alignment:
+                keys, labels = unit_set("corm").untied(alignment, len(frames))
+                rows = (labels == np.arange(len(keys))[:, None]) @ expand(frames).astype(np.float64)
+                for key, row in zip(keys, rows, strict=True):
+                    sums[key] = sums.get(key, 0) + weight * row
+        return unit_set("corm").tie(sums, states)
 
 
 def train_mixtures(work: WorkFolder, quick: bool, seed: int) -> Path:
@@ -131,17 +120,15 @@ def train_mixtures(work: WorkFolder, quick: bool, seed: int) -> Path:
         trainer = _Trainer(work, pool.map)
         if not (folder / "phones.json").exists():
             start = trainer.flat_start()
-            alignments, phones = trainer.passes("phones", start, phone_states, PHONE_STATES, recipe.phone_sizes)
+            alignments, phones = trainer.passes("phones", start, PHONES, recipe.phone_sizes)
             save_alignments(folder / "phones.json", trainer.without_misfits(alignments, phones))
-        alignments = [a and as_onsets_and_rhymes(a) for a in load_alignments(folder / "phones.json")]
+        alignments = [a and unit_set("corm").seed(a) for a in load_alignments(folder / "phones.json")]
         for sizes in recipe.rounds:
             units = trainer.tied_units(alignments, recipe.states)
-            alignments, mixtures = trainer.passes(
-                "onsets and rhymes", alignments, units.states, units.state_count, sizes
-            )
+            alignments, mixtures = trainer.passes("onsets and rhymes", alignments, units, sizes)
         if recipe.sizes_with_copies:
             copies = altered_copies(work, alignments, units, seed)
-            data = LabelledFrames.join([trainer.labelled(alignments, units.states), *copies])
+            data = LabelledFrames.join([trainer.labelled(alignments, units), *copies])
             for size in tqdm(recipe.sizes_with_copies, "other voices", disable=None):
                 mixtures = fit(data, units.state_count, size, mixtures, pool.map)
     save_units(folder, units)

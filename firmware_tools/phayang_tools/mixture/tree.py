@@ -23,10 +23,23 @@ class Question(NamedTuple):
     values: frozenset[str]
 
 
-def tie(
-    contexts: Sequence[Context], questions: Sequence[Question], sums: NDArray[np.float64], leaves: int
-) -> NDArray[np.int64]:
-    """Each context's leaf. A row of `sums` holds the sums of its frames, of their squares, and their count."""
+class Split(NamedTuple):
+    """The contexts of `leaf` that answer yes move to the new leaf `yes`."""
+
+    leaf: int
+    question: Question
+    yes: int
+
+
+class Forest(NamedTuple):
+    """Leaves are numbered from 0: first the roots in order, then one for each split."""
+
+    leaf_of: NDArray[np.int64]  # each context
+    splits: list[Split]
+
+
+def grow(contexts: Sequence[Context], questions: Sequence[Question], sums: NDArray[np.float64], leaves: int) -> Forest:
+    """A row of `sums` holds the sums of its frames, of their squares, and their count."""
     answers = np.array([[context.traits.get(q.trait) in q.values for context in contexts] for q in questions])
     width = sums.shape[1] // 2
 
@@ -52,11 +65,13 @@ def tie(
     _, leaf_of = np.unique([context.root for context in contexts], return_inverse=True)
     count = int(leaf_of.max()) + 1
     splits = sorted(split for leaf in range(count) for split in best_split(np.flatnonzero(leaf_of == leaf)))
+    made = []
     while splits and (count < leaves or not splits[0][0]):
         *_, leaf, question = heapq.heappop(splits)
         leaf_of[(leaf_of == leaf) & answers[question]] = count
+        made.append(Split(leaf, questions[question], count))
         for side in (leaf, count):
             for split in best_split(np.flatnonzero(leaf_of == side)):
                 heapq.heappush(splits, split)
         count += 1
-    return leaf_of
+    return Forest(leaf_of, made)

@@ -5,7 +5,7 @@ import torch
 from numpy.typing import NDArray
 
 from phayang.units import Units
-from phayang_tools.alignment import ONSET_STATES, Alignment
+from phayang_tools.alignment import Alignment
 from phayang_tools.features import HOP
 
 UNKNOWN = -1
@@ -15,9 +15,9 @@ _PRIOR_SCALE = 0.8
 def state_and_tone_labels(alignment: Alignment, samples: int, units: Units) -> NDArray[np.int64]:
     """[10 ms frames, 2]. The tone is UNKNOWN outside rhymes."""
     labels = np.full((samples // HOP + 2, 2), UNKNOWN)
-    labels[:, 0] = alignment.labels(len(labels), units.states)
+    labels[:, 0] = alignment.labels(len(labels), units)
     for syllable, bounds in zip(alignment.syllables, alignment.bounds, strict=True):
-        labels[bounds[ONSET_STATES] : bounds[-1], 1] = syllable.tone
+        labels[bounds[alignment.onset_states] : bounds[-1], 1] = syllable.tone
     return labels
 
 

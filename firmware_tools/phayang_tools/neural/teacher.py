@@ -111,9 +111,9 @@ class _Teacher:
                 - self.head.log_prior
             ).numpy()
             scores = np.stack([coarse[:-1], (coarse[:-1] + coarse[1:]) / 2], 1).reshape(-1, self.head.states)
-            transcript = Transcript(self.work.words[index])
-            if alignment := transcript.align(scores, transcript.states(self.units.states)):
-                labels = alignment.labels(len(scores), self.units.states)
+            transcript = Transcript(self.work.words[index], self.units)
+            if alignment := transcript.align(scores, transcript.states):
+                labels = alignment.labels(len(scores), self.units)
                 misfits.append(
                     (scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels)
                 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from phayang.tones.align import Reading, Span
 from phayang.tones.pitch import Pcm, Pitch, analyse
-from phayang_tools.alignment import ONSET_STATES, Alignment
+from phayang_tools.alignment import Alignment
 from phayang_tools.corpus import Clip
 
 
@@ -35,7 +35,7 @@ def recordings_of(
     recordings = []
     for clip, pcm, alignment in zip(clips, sounds, alignments, strict=True):
         if alignment and (pitch := analyse(pcm)).f0.any():
-            edges = alignment.bounds[:, [0, ONSET_STATES, -1]].tolist()
+            edges = alignment.bounds[:, [0, alignment.onset_states, -1]].tolist()
             spans = [Span(syllable, *times) for syllable, times in zip(alignment.syllables, edges, strict=True)]
             recordings.append(Recording(clip, pcm, Example(pitch, spans)))
     return recordings
