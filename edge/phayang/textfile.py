@@ -42,7 +42,7 @@ def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_BYTES) -> str:
 
 def decode_text(data: bytes, name: str) -> str:
     """What `read_text` does with a file's bytes; `name` stands in messages."""
-    encoding = _detect_encoding(data)
+    encoding = detect_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -56,7 +56,7 @@ def decode_text(data: bytes, name: str) -> str:
     return _LINE_END.sub("\n", text)
 
 
-def _detect_encoding(data: bytes) -> str:
+def detect_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -18,7 +18,7 @@ from phayang_tools.calibrate.phrases import Phrase, phrase_of, runs_of_words
 from phayang_tools.calibrate.summary import summarise
 from phayang_tools.calibrate.takes import Take, make_takes
 from phayang_tools.calibrate.trials import Outcome, Rows, Trial, command_trials, run_trials, wake_trials
-from phayang_tools.corpus import is_held_out, load_pcm, read_corpora
+from phayang_tools.corpus import Dropped, is_held_out, read_corpora, readable_samples
 from phayang_tools.evaluation.tables import Table
 from phayang_tools.export import set_search_settings
 from phayang_tools.features import RATE
@@ -63,10 +63,11 @@ def gather(
     model: Model, corpora: Sequence[Path], rounds: int, all_speakers: bool, rng: np.random.Generator
 ) -> tuple[list[Take], list[Phrase]]:
     """Takes, and phrases to fill lists with."""
-    clips = read_corpora(corpora)
-    unheard = [clip for clip in clips if all_speakers or is_held_out(clip)]
-    transcribed = [(clip.text, load_pcm(clip.audio)) for clip in unheard if clip.text]
-    other_talk = [load_pcm(clip.audio)[: 10 * RATE] for clip in unheard if not clip.text]
+    with Dropped() as dropped:
+        clips = read_corpora(corpora, dropped)
+        unheard = list(readable_samples([clip for clip in clips if all_speakers or is_held_out(clip)], dropped))
+    transcribed = [(clip.text, pcm) for clip, pcm in unheard if clip.text]
+    other_talk = [pcm[: 10 * RATE] for clip, pcm in unheard if not clip.text]
     takes = make_takes(model, transcribed, other_talk, read_noises(corpora), rounds, rng)
     if len(takes) < _FEWEST_TAKES * rounds:
         raise PhayangError(

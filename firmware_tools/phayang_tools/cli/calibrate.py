@@ -4,13 +4,12 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from phayang.cli.options import positive_integer
+from phayang_tools.cli.options import add_corpus_option
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("model", type=Path, metavar="DIR", help="the model folder, which is changed in place")
-    parser.add_argument(
-        "--corpus", type=Path, nargs="+", required=True, metavar="DIR", help="the folders that it was trained on"
-    )
+    add_corpus_option(parser, "the speech that it was trained on")
     parser.add_argument(
         "--rounds", type=positive_integer, default=3, metavar="N", help="scenes for each clip (default: %(default)s)"
     )

@@ -3,13 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from phayang_tools.cli.options import add_corpus_option
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("work", type=Path, metavar="WORK", help="the work folder that training left")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the model folder to write")
-    parser.add_argument(
-        "--corpus", type=Path, nargs="+", default=[], metavar="DIR", help="training speech, to calibrate a network on"
-    )
+    add_corpus_option(parser, "training speech, to calibrate a network on", required=False)
 
 
 def run(args: Namespace) -> int:

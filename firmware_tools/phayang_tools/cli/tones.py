@@ -3,11 +3,13 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from phayang_tools.cli.options import add_corpus_option
+
 _ALIGNED_BY = ("teacher", "mixture")  # the better first
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--corpus", type=Path, nargs="+", required=True, metavar="DIR", help="transcribed speech")
+    add_corpus_option(parser, "transcribed speech")
     parser.add_argument("--work", type=Path, required=True, metavar="DIR", help="where `train` aligned that corpus")
     parser.add_argument(
         "--model",

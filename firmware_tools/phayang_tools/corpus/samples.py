@@ -44,6 +44,8 @@ def read_samples(clips: Sequence[Clip], dropped: Dropped | None = None) -> Itera
     with closing(_Segments(clips)) as segments:
         for clip in clips:
             try:
+                if os.path.exists(clip.audio) and not os.path.isfile(clip.audio):  # a pipe would never end
+                    raise PhayangError(f"{clip.audio}: it is not a file. Name a recording.")
                 pcm = load_pcm(clip.audio) if clip.segment is None else segments.read(clip.audio, *clip.segment)
             except PhayangError as error:
                 if dropped is None:

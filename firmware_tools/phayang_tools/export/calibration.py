@@ -11,7 +11,7 @@ from torch.nn import functional
 
 from phayang.audio.convert import to_pcm
 from phayang.errors import PhayangError
-from phayang_tools.corpus import Clip, load_pcm, read_corpora
+from phayang_tools.corpus import Clip, Dropped, read_corpora, read_samples
 from phayang_tools.evaluation.degrade import add_noise
 from phayang_tools.export.matrix import Floats, Inputs
 from phayang_tools.features import RATE, log_mel
@@ -76,7 +76,7 @@ def watch_network(network: Network, mels: Iterable[Mel]) -> dict[nn.Module, Watc
 def calibration_frames(corpora: Sequence[Path]) -> Iterator[Mel]:
     """Clips of many speakers, loud and faint, clean and with other clips as noise, then one long run of them."""
     random = np.random.default_rng(0)
-    clips = read_corpora(corpora)
+    clips = read_corpora(corpora, Dropped())  # training has already told what is left out
     speech = _sounds([clip for clip in clips if clip.text] or clips, random)
     if not speech:
         names = ", ".join(map(str, corpora)) or "--corpus"
@@ -94,16 +94,13 @@ def calibration_frames(corpora: Sequence[Path]) -> Iterator[Mel]:
 def _sounds(clips: Sequence[Clip], random: np.random.Generator) -> list[Floats]:
     """Up to CLIPS of them, taking the speakers in turn."""
     taken: dict[str, int] = {}
-    turns: list[tuple[int, int, Path]] = []
+    turns: list[tuple[int, int, Clip]] = []
     for index in random.permutation(len(clips)):
         taken[clips[index].speaker] = taken.get(clips[index].speaker, 0) + 1
-        turns.append((taken[clips[index].speaker], len(turns), clips[index].audio))
+        turns.append((taken[clips[index].speaker], len(turns), clips[index]))
     sounds = []
-    for _, _, path in sorted(turns):
-        try:
-            pcm = load_pcm(path)[: CLIP_SECONDS * RATE]
-        except PhayangError:
-            continue  # training has already named it
+    for whole in read_samples([clip for _, _, clip in sorted(turns)], Dropped()):
+        pcm = whole[: CLIP_SECONDS * RATE]
         if len(pcm) >= RATE // 10 and pcm.any():
             sounds.append(pcm / 32768)
         if len(sounds) == CLIPS:

@@ -24,7 +24,7 @@ from phayang.scores import score
 from phayang.thai.pronounce import Pronouncer, UnknownWordError
 from phayang.thai.text import normalize
 from phayang_tools.augment.scene import read_noises
-from phayang_tools.corpus import Clip, is_held_out, load_pcm, read_corpora
+from phayang_tools.corpus import Clip, Dropped, is_held_out, read_corpora, readable_samples
 from phayang_tools.evaluation.degrade import add_noise
 from phayang_tools.evaluation.errors import character_errors, syllable_errors
 from phayang_tools.evaluation.tables import Table, percent
@@ -59,17 +59,20 @@ class Trial(NamedTuple):
 
 def fit_model(folder: Path, corpus: Path, work: Path) -> Table:
     model = load_model(folder)
-    clips = read_corpora([corpus / "train"])
-    held_out = [clip for clip in clips if _letters(clip.text) and is_held_out(clip)]
-    noises = [noise for noise in read_noises([corpus / "train"]) if noise.any()]
-    speech = list(_speech_trials(model, held_out, noises))
+    has_text = (corpus / "text").is_dir()  # without it, `corpus` is the speech itself
+    recordings = corpus / "train" if has_text else corpus
+    noises = [noise for noise in read_noises([recordings]) if noise.any()]
+    with Dropped() as dropped:
+        clips = read_corpora([recordings], dropped)
+        held_out = [clip for clip in clips if _letters(clip.text) and is_held_out(clip)]
+        speech = list(_speech_trials(model, held_out, noises, dropped))
+        foreign = [clip for clip in clips if not clip.text and is_held_out(clip)]
+        others = [pcm for _, pcm in readable_samples(foreign[:: max(1, len(foreign) // _FOREIGN_CLIPS)], dropped)]
     if not speech:
-        raise PhayangError(f"{corpus / 'train'}: no held-out speaker has a transcript. Use a corpus of more speakers.")
-    foreign = [clip for clip in clips if not clip.text and is_held_out(clip)]
-    others = [load_pcm(clip.audio) for clip in foreign[:: max(1, len(foreign) // _FOREIGN_CLIPS)]]
+        raise PhayangError(f"{recordings}: no held-out speaker has a transcript. Use a corpus of more speakers.")
     others += [noise[:_NOISE_SAMPLES] for noise in noises]
 
-    options = Dictation(language=_language_without(held_out, corpus, work), editing=False)
+    options = Dictation(language=_language_without(held_out, corpus, work) if has_text else None, editing=False)
     settings = fit_weights(model, options, speech)
     settings = fit_confidence(model, options, settings, speech + [Trial(score(model, pcm)) for pcm in others])
     write_file(model.folder / FILE_NAME, settings.to_json().encode())
@@ -132,16 +135,18 @@ def _error_rate(model: Model, options: Dictation, settings: Settings, trials: Se
     return float(np.mean(counts[:, 0] / counts[:, 1]))
 
 
-def _speech_trials(model: Model, clips: Sequence[Clip], noises: Sequence[Pcm]) -> Iterator[Trial]:
+def _speech_trials(model: Model, clips: Sequence[Clip], noises: Sequence[Pcm], dropped: Dropped) -> Iterator[Trial]:
     pronouncer = Pronouncer()
     totals, seen = Counter(clip.speaker for clip in clips), Counter[str]()
+    numbers = {}
     for number, clip in enumerate(clips):
+        if seen[clip.speaker] % -(-totals[clip.speaker] // _CLIPS_A_SPEAKER) == 0:
+            numbers[clip] = number
         seen[clip.speaker] += 1
-        if (seen[clip.speaker] - 1) % -(-totals[clip.speaker] // _CLIPS_A_SPEAKER):
-            continue
+    for clip, pcm in readable_samples(list(numbers), dropped):
+        number = numbers[clip]
         with suppress(UnknownWordError):
             sounds = [str(syllable) for word in pronouncer.phrase(clip.text) for syllable in word.readings[0]]
-            pcm = load_pcm(clip.audio)
             if noises and number % _NOISY_ONE_IN == 0:
                 pcm = to_pcm(add_noise(pcm / 32768, noises[number % len(noises)] / 32768, _SNR_DB, number))
             yield Trial(score(model, pcm), _letters(clip.text), sounds)
