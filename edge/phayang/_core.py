@@ -1,6 +1,7 @@
 """The C library, declared from its own headers."""
 
 import re
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,12 @@ def _declarations(header: Path) -> str:
     """A header less what cffi cannot read: every preprocessor line but integer constants, and C++ guards."""
     source = re.sub(r"#ifdef __cplusplus.*?#endif", "", header.read_text("utf-8"), flags=re.S)
     return re.sub(r"^#(?!define \w+ +\d).*$", "", source, flags=re.M)
+
+
+@cache
+def declare_on_demand(name: str) -> None:
+    """Reading a header takes time, so one that few programs need waits in a folder of its own."""
+    ffi.cdef(_declarations(_HEADERS / "on_demand" / name))
 
 
 ffi: Any = FFI()

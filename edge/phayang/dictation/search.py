@@ -54,7 +54,7 @@ class DictationSearch:
         self._languages = _load_languages(options)
         self._chains = chains(model)
         handles = [language.handle for language in self._languages]
-        plan = ffi.new(
+        self.plan = plan = ffi.new(
             "phy_dictation_plan *",
             (model.handle, handles, self._chains, len(self._chains), max_active, self.settings.for_core()),
         )
@@ -73,8 +73,7 @@ class DictationSearch:
         confidence = round(self.settings.confidence(self.cues()), 3)
         if confidence < self._threshold:
             return Utterance(start, end, "", confidence)
-        heard = self._heard(lib.phy_dictation_tokens(self._search, self._tokens))
-        heard = retoned(heard, self.rivals, self.settings.language_weight, self.judge)
+        heard = retoned(self._final_words(), self.rivals, self.settings.language_weight, self.judge)
         words = self._written(heard)
         syllables = (
             TimedSyllable(str(syllable), *times)
@@ -117,13 +116,16 @@ class DictationSearch:
         before, after = entries[max(index + 1 - _CONTEXT, 0) : index + 1], entries[index + 2 : index + 2 + _CONTEXT]
         return [
             (
-                replace(self._entry(word.vocabulary, entry), times=word.times),
+                replace(self.entry(word.vocabulary, entry), times=word.times),
                 self.settings.language_weight * language.cost([*before, entry, *after]),
             )
             for entry in language.sounding_like(word.reading)
         ]
 
-    def _entry(self, vocabulary: int, entry: int, times: Sequence[tuple[float, float]] = ()) -> Heard:
+    def _final_words(self) -> list[Heard]:
+        return self._heard(lib.phy_dictation_tokens(self._search, self._tokens))
+
+    def entry(self, vocabulary: int, entry: int, times: Sequence[tuple[float, float]] = ()) -> Heard:
         language = self._languages[vocabulary]
         reading = language.reading(entry)
         if not reading or len(times) not in (0, len(reading)):
@@ -135,7 +137,7 @@ class DictationSearch:
         for token in self._tokens[0:token_count]:
             times.append((token.start_ms / 1000, token.end_ms / 1000))
             if token.entry >= 0:
-                heard.append(self._entry(token.vocabulary, token.entry, times))
+                heard.append(self.entry(token.vocabulary, token.entry, times))
                 times = []
         return heard
 

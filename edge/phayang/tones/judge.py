@@ -24,7 +24,7 @@ class ToneJudge:
     def __init__(self, model: Model, decoder: Any, seconds: int, runtime: str | None = None) -> None:
         self._runtime = runtime
         self._model = model
-        self._recent = RecentSpeech(model, decoder, seconds)
+        self.recent = RecentSpeech(model, decoder, seconds)
         self._voice = Voice()
 
     @cached_property
@@ -33,17 +33,17 @@ class ToneJudge:
 
     def add(self, samples: Any) -> None:
         """Take an `int16_t[]` before the decoder does."""
-        self._recent.add(samples)
+        self.recent.add(samples)
 
     def reset(self) -> None:
-        self._recent.reset()
+        self.recent.reset()
         self._voice = Voice()
 
     def evidence(self, said: Sequence[Said]) -> Floats | None:
         """[syllables, tones] in nats, for the decoder's latest result. None when that speech is no longer kept."""
         model, row_ms = self._model, 10 * self._model.frame_step
         times_ms = [(round(1000 * start), round(1000 * end)) for _, start, end in said]
-        origin_ms, pcm, rows = self._recent.between(times_ms[0][0] - _MARGIN_MS, times_ms[-1][1] + _MARGIN_MS)
+        origin_ms, pcm, rows = self.recent.between(times_ms[0][0] - _MARGIN_MS, times_ms[-1][1] + _MARGIN_MS)
         extents = [((start - origin_ms) // row_ms, (end - origin_ms) // row_ms) for start, end in times_ms]
         kept = min(len(rows), len(pcm) // (HOP * model.frame_step))
         if not all(0 <= start < end <= kept for start, end in extents):
