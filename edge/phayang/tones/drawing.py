@@ -50,14 +50,11 @@ class Drawing:
     shapes: list[Box | Line | Text] = field(default_factory=list)
 
     def svg(self) -> bytes:
-        """The font goes inside, since many machines have no Thai one."""
-        font = base64.b64encode(_font() or b"").decode()
-        face = f"@font-face{{font-family:Sarabun;src:url(data:font/ttf;base64,{font})}}" if font else ""
         lines = [
             '<?xml version="1.0" encoding="UTF-8"?>',
             f'<svg xmlns="http://www.w3.org/2000/svg" width="{self.width}" height="{self.height}" xml:lang="th"'
             f' viewBox="0 0 {self.width} {self.height}" font-family="Sarabun, Noto Sans Thai, Tahoma, sans-serif">',
-            f'<style>{face}</style><rect width="100%" height="100%" fill="white"/>',
+            f'<style>{font_face()}</style><rect width="100%" height="100%" fill="white"/>',
             *map(_svg_element, self.shapes),
             "</svg>\n",
         ]
@@ -104,6 +101,12 @@ def _clearance(text: str, at: int) -> Point:
 def check_png() -> None:
     if not (find_spec("PIL") and _font()):
         raise PhayangError("A PNG plot needs `pip install pillow fontpkg-sarabun`. An .svg file needs nothing.")
+
+
+def font_face() -> str:
+    """CSS with the font Sarabun inside, since many machines have no Thai one."""
+    font = base64.b64encode(_font() or b"").decode()
+    return f"@font-face{{font-family:Sarabun;src:url(data:font/ttf;base64,{font})}}" if font else ""
 
 
 def _font() -> bytes | None:

@@ -22,6 +22,7 @@ from phayang_tools.corpus.dropped import Dropped
 UNREADABLE = "its audio cannot be read"
 MISSING = "its audio file is missing"
 OUTSIDE = "its segment lies outside its recording"
+FAILURES = frozenset((UNREADABLE, MISSING, OUTSIDE))
 
 _OVERSHOOT_SECONDS = 0.5  # as in Kaldi, a segment may end this far past its recording
 _SEEKS_EXACTLY = ("PCM_", "FLOAT", "DOUBLE", "ULAW", "ALAW")  # libsndfile's subtypes; FLAC's are PCM_

@@ -1,78 +1,113 @@
 """One model's figures on a user's own corpus."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
-from math import ceil
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from tqdm import tqdm
-
+from phayang import Model
+from phayang._core import lib
 from phayang.errors import PhayangError
 from phayang.grammar import load_commands
 from phayang.grammar.commands import read_command_file
-from phayang.thai.text import normalize, phrase_key
-from phayang_tools.corpus import Clip
+from phayang.search import Q15
+from phayang.thai.text import phrase_key
+from phayang_tools.corpus import Clip, Dropped
 from phayang_tools.evaluation.errors import character_errors
-from phayang_tools.evaluation.scoring import accepted_commands, is_accepted, is_right, without_phrases
-from phayang_tools.evaluation.systems import Result, System
+from phayang_tools.evaluation.hearing import Hearing, Results
+from phayang_tools.evaluation.scoring import (
+    accepted_commands,
+    groups,
+    is_accepted,
+    is_right,
+    spoken,
+    spoken_key,
+    without_phrases,
+)
+from phayang_tools.evaluation.systems import Result
 
 Counts = dict[Clip, tuple[int, int]]  # for each clip: what was counted, and out of how many
+Tally = dict[str, dict[str, tuple[int, int]]]  # group -> figure -> count, total
 
-_CLIPS_A_PROCESS = 200
+
+class DictationTest:
+    def __init__(self, model: Model, clips: Sequence[Clip], threshold: float | None, dropped: Dropped) -> None:
+        transcribed = []
+        for clip in clips:
+            if spoken(clip.text):
+                transcribed.append(clip)
+            else:
+                dropped.add(clip, "it has no transcript")
+        (self.results,) = Hearing(model, None, dropped).results(transcribed, threshold)
+        self.errors = {
+            clip: character_errors(spoken(clip.text), spoken(result["text"])) for clip, result in self.results.items()
+        }
+        self.figures: dict[str, Counts] = {"character errors": self.errors}
 
 
-@dataclass
-class Evaluation:
-    system: System
-    threshold: float | None
-    errors: dict[str, None] = field(default_factory=dict)  # each message once, in order
+@dataclass(frozen=True, slots=True)
+class Answers:
+    """What a recogniser made of the clips at one threshold."""
 
-    def of_dictation(self, clips: Sequence[Clip]) -> dict[str, Counts]:
-        results = self._recognise([clip for clip in clips if clip.text], None, self.threshold)
-        counts = {c: character_errors(normalize(c.text), normalize(result["text"])) for c, result in results.items()}
-        return {"character errors": counts}
+    threshold: float
+    own: Results  # of the clips that are commands
+    foreign: Results  # of the others
 
-    def of_commands(self, clips: Sequence[Clip], commands: Path) -> dict[str, Counts]:
-        """A manifest's `intent` column says which clips are commands. Without one, those whose text is listed are."""
-        phrases = list(load_commands(commands).intents)
-        judge: Callable[[Clip, Result], bool]
-        if all("intent" in clip.columns for clip in clips):
+
+class CommandTest:
+    """A manifest's `intent` column says which clips are commands. Without one, those whose text is listed are."""
+
+    def __init__(
+        self, model: Model, clips: Sequence[Clip], path: Path, threshold: float | None, dropped: Dropped
+    ) -> None:
+        commands = load_commands(path)
+        self._by_intent = all("intent" in clip.columns for clip in clips)
+        self._listed = {spoken_key(phrase): phrase for phrase in commands.intents}
+        self._hearing = Hearing(model, commands, dropped)
+        if self._by_intent:
             own = [clip for clip in clips if clip.columns["intent"]]
-            foreign, judge = [clip for clip in clips if not clip.columns["intent"]], _has_right_intent
-        elif read_command_file(commands).is_plain:
-            keys = set(map(phrase_key, phrases))
-            own = [clip for clip in clips if phrase_key(clip.text) in keys]
-            foreign, judge = without_phrases(clips, phrases), is_right
+            foreign = [clip for clip in clips if not clip.columns["intent"]]
+        elif read_command_file(path).is_plain:
+            own = [clip for clip in clips if spoken_key(clip.text) in self._listed]
+            foreign = without_phrases(clips, commands.intents)
+            sorted_out = {*own, *foreign}
+            for clip in (clip for clip in clips if clip not in sorted_out):
+                dropped.add(clip, "it holds a command among other words, so no answer is wrong", clip.text)
         else:
             raise PhayangError(
-                f"{commands}: templates do not say which clips are commands. "
+                f"{path}: templates do not say which clips are commands. "
                 "Add an intent column to each manifest, and leave it empty for other speech."
             )
-        forced = self._recognise(own, commands, 0.0)
-        results = self._recognise(own + foreign, commands, self.threshold)
-        return {
-            "forced accuracy": {clip: (judge(clip, result), 1) for clip, result in forced.items()},
-            "right accepts": {clip: (judge(clip, results[clip]), 1) for clip in own if clip in results},
-            "false accepts": {clip: (is_accepted(clip, results[clip]), 1) for clip in foreign if clip in results},
+        threshold = lib.PHY_DEFAULT_THRESHOLD_Q15 / Q15 if threshold is None else threshold
+        self.forced, heard = self._hearing.results(own, 0.0, threshold)
+        self.answers = Answers(threshold, heard, *self._hearing.results(foreign, threshold))
+        self.figures: dict[str, Counts] = {
+            "forced accuracy": {clip: (self.is_right(clip, result), 1) for clip, result in self.forced.items()},
+            "right accepts": {clip: (self.is_right(clip, result), 1) for clip, result in heard.items()},
+            "false accepts": {clip: (is_accepted(clip, result), 1) for clip, result in self.answers.foreign.items()},
         }
 
-    def _recognise(self, clips: Sequence[Clip], commands: Path | None, threshold: float | None) -> dict[Clip, Result]:
-        cores = os.cpu_count() or 1
-        size = max(1, min(_CLIPS_A_PROCESS, ceil(len(clips) / cores)))
-        batches = [clips[first : first + size] for first in range(0, len(clips), size)]
-        results: dict[Clip, Result] = {}
-        with ThreadPoolExecutor(cores) as pool, tqdm(total=len(clips), unit="clip", disable=None, leave=False) as bar:
-            runs = pool.map(lambda batch: self.system.run([c.audio for c in batch], commands, threshold), batches)
-            for batch, run in zip(batches, runs, strict=True):
-                results |= {clip: run.results[clip.audio] for clip in batch if clip.audio in run.results}
-                self.errors |= dict.fromkeys(run.errors.splitlines())
-                bar.update(len(batch))
-        return results
+    def answers_at(self, threshold: float) -> Answers:
+        """Recognises the same clips again."""
+        (own,) = self._hearing.results(list(self.answers.own), threshold)
+        (foreign,) = self._hearing.results(list(self.answers.foreign), threshold)
+        return Answers(threshold, own, foreign)
+
+    def is_right(self, clip: Clip, result: Result) -> bool:
+        if not self._by_intent:
+            return is_right(clip, result)
+        return [phrase_key(each["intent"]) for each in accepted_commands(result)] == [phrase_key(self.meant(clip))]
+
+    def meant(self, clip: Clip) -> str:
+        """The intent of a clip that is a command."""
+        return clip.columns["intent"] if self._by_intent else self._listed[spoken_key(clip.text)]
 
 
-def _has_right_intent(clip: Clip, result: Result) -> bool:
-    return [phrase_key(command["intent"]) for command in accepted_commands(result)] == [
-        phrase_key(clip.columns["intent"])
-    ]
+def tally(figures: Mapping[str, Counts]) -> Tally:
+    """Pooled, by sex and by speaker."""
+    clips = {clip for counts in figures.values() for clip in counts}
+    sums: Tally = {}
+    for group, members in ({"all": clips} | groups(clips)).items():
+        for figure, counts in figures.items():
+            if pairs := [counts[clip] for clip in members if clip in counts]:
+                sums.setdefault(group, {})[figure] = (sum(n for n, _ in pairs), sum(total for _, total in pairs))
+    return sums

@@ -1,12 +1,30 @@
-"""Whether a result is right. Text is compared without spaces."""
+"""Whether a result is right. Text is compared without spaces and punctuation."""
 
+import re
 from collections.abc import Iterable
 
-from phayang.thai.text import phrase_key
+from phayang.thai.text import normalize, phrase_key
 from phayang_tools.corpus import Clip
 from phayang_tools.evaluation.systems import Result
 
 _SEXES = {"f": "women", "m": "men"}
+_MARKS = r"""[-–—"'“”‘’«»()\[\].,:;?!…]"""
+_PUNCTUATION = re.compile(rf"(?![-.,:]\d){_MARKS}")  # not that of -5, 1.5 or 8:30
+_HASH = re.compile(r"([0-9a-f]{10})[0-9a-f]{22,}$")
+
+
+def spoken(text: str) -> str:
+    """Without the punctuation, which nobody says."""
+    return _PUNCTUATION.sub("", normalize(text)).strip()
+
+
+def spoken_key(text: str) -> str:
+    return phrase_key(_PUNCTUATION.sub("", text))
+
+
+def short_name(speaker: str) -> str:
+    """Common Voice names a speaker by 128 digits."""
+    return _HASH.sub(r"\1…", speaker)
 
 
 def accepted_commands(result: Result) -> list[Result]:
@@ -16,7 +34,7 @@ def accepted_commands(result: Result) -> list[Result]:
 def is_right(clip: Clip, result: Result) -> bool:
     """One command was accepted, and it is the true one."""
     accepted = accepted_commands(result)
-    return len(accepted) == 1 and phrase_key(clip.text) in map(phrase_key, (accepted[0]["text"], accepted[0]["intent"]))
+    return len(accepted) == 1 and spoken_key(clip.text) in map(spoken_key, (accepted[0]["text"], accepted[0]["intent"]))
 
 
 def is_accepted(_clip: Clip, result: Result) -> bool:
@@ -25,8 +43,8 @@ def is_accepted(_clip: Clip, result: Result) -> bool:
 
 def without_phrases(clips: Iterable[Clip], phrases: Iterable[str]) -> list[Clip]:
     """The clips in which no listed phrase is said, even inside a sentence."""
-    keys = set(map(phrase_key, phrases))
-    return [clip for clip in clips if not any(map(phrase_key(clip.text).__contains__, keys))]
+    keys = set(map(spoken_key, phrases)) - {""}
+    return [clip for clip in clips if not any(map(spoken_key(clip.text).__contains__, keys))]
 
 
 def groups(clips: Iterable[Clip]) -> dict[str, set[Clip]]:
