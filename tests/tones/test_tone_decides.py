@@ -122,7 +122,7 @@ def test_in_dictation_pitch_overturns_a_word_that_the_language_model_leaves_open
 
     def misheard(count):
         times = [time for word in read(count) for time in word.times]
-        return [search._entry(lib.PHY_WORDS, wrong, [(times[0][0], times[-1][1])])]
+        return [search.entry(lib.PHY_WORDS, wrong, [(times[0][0], times[-1][1])])]
 
     search._heard = misheard
     tones = [hear(recognizer, read_pcm(drills[tone].audio))[0].syllables[0].sound for tone in (2, 3, 4)]
