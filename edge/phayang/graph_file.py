@@ -21,6 +21,7 @@ _ARC = struct.Struct("<IiIHH")
 _SOUND = struct.Struct("<IIBBBx")
 _LABEL = struct.Struct("<IIIIq")
 _TIMELESS = 0xFFFF
+_UNSCORED_TONE = 5
 # phy_label_kind, and what the label's number is multiplied by.
 _LABEL_KINDS = {"word": (0, 0), "intent": (1, 0), "text": (2, 0), "set": (3, 1e3), "add": (4, 1e3), "total": (5, 1e6)}
 
@@ -99,7 +100,8 @@ def _sound_sections(syllables: list[Syllable], model: Model, tones_differ: bool)
     for syllable in syllables:
         chain = model.units.states(syllable)
         identity = _hash(syllable[: 4 if tones_differ else 3])
-        sounds += _SOUND.pack(len(states), identity, len(chain), len(model.units.onset(syllable)), syllable.tone)
+        tone = syllable.tone if syllable.language == model.units.language else _UNSCORED_TONE
+        sounds += _SOUND.pack(len(states), identity, len(chain), len(model.units.onset(syllable)), tone)
         states.extend(chain)
     return {"SOUN": bytes(sounds), "STAT": states.tobytes()}
 

@@ -18,7 +18,7 @@ _MARKS = (
 )
 _LINE_END = re.compile("\r{1,2}\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
-_THAI_IN_UTF8 = re.compile(rb"(?:\xe0[\xb8\xb9][\x80-\xbf]){2}")
+_THAI_OR_LAO_IN_UTF8 = re.compile(rb"(?:\xe0[\xb8-\xbb][\x80-\xbf]){2}")
 
 
 def read_text(path: str | os.PathLike[str], max_bytes: int = MAX_BYTES) -> str:
@@ -60,7 +60,7 @@ def detect_encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    # Unmarked UTF-16 shows in its high bytes: 0x00 for ASCII, 0x0E for Thai.
+    # Unmarked UTF-16 shows in its high bytes: 0x00 for ASCII, 0x0E for Thai and Lao.
     for high_bytes, encoding in ((data[1::2], "utf-16-le"), (data[0::2], "utf-16-be")):
         if 2 * (high_bytes.count(0x00) + high_bytes.count(0x0E)) > len(high_bytes):
             return encoding
@@ -68,5 +68,5 @@ def detect_encoding(data: bytes) -> str:
         data.decode("utf-8")
     except UnicodeDecodeError:
         # Damaged UTF-8 would read as nonsense in TIS-620, so let it fail as what it is.
-        return "utf-8" if _THAI_IN_UTF8.search(data) else "cp874"
+        return "utf-8" if _THAI_OR_LAO_IN_UTF8.search(data) else "cp874"
     return "utf-8"

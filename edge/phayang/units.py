@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
-from phayang.thai.syllable import FINALS, INITIALS, QUALITIES, VOWELS, Syllable
+from phayang.languages import LAO, THAI
+from phayang.thai.syllable import FINALS, INITIALS, LAO_INITIAL, QUALITIES, VOWELS, Syllable
 from phayang.triphones import Triphones, onset_triphone, rhyme_triphones
 
 MAX_UNIT_STATES = 16
-THAI = "th"
-INITIALS_OF = {THAI: INITIALS, "lo": (*INITIALS, "ny")}
+INITIALS_OF = {THAI: INITIALS, LAO: (*INITIALS, LAO_INITIAL)}
 
 
 def onset_name(initial: str, vowel: str) -> str:
@@ -38,6 +38,7 @@ class Units:
     triphones: Triphones | None = None  # with these, the two tables hold only a stand-in for each unit
 
     def onset(self, syllable: Syllable, before: Syllable | None = None) -> list[int]:
+        syllable = self._known(syllable)
         if self.triphones:
             return self.triphones.states(onset_triphone(syllable, before if self.cross_syllables else None))
         exact = self.onsets.get(f"{syllable.initial}_{syllable.vowel}")
@@ -45,7 +46,9 @@ class Units:
 
     def rhyme(self, syllable: Syllable, after: Syllable | None = None) -> list[int]:
         if self.triphones:
-            phones = rhyme_triphones(syllable, after if self.cross_syllables else None)
+            phones = rhyme_triphones(
+                self._known(syllable), self._known(after) if after and self.cross_syllables else None
+            )
             return [state for triphone in phones for state in self.triphones.states(triphone)]
         return self.rhymes[rhyme_name(syllable.vowel, syllable.final)]
 
@@ -82,6 +85,10 @@ class Units:
         except (AttributeError, LookupError, TypeError, RecursionError) as error:
             raise ValueError("not a table of units") from error
         raise ValueError("a unit is missing, or a state is out of range")
+
+    def _known(self, syllable: Syllable) -> Syllable:
+        """Thai has j where Lao has ny, and every other Lao sound is Thai too."""
+        return syllable._replace(initial="j") if syllable.initial == LAO_INITIAL and self.language != LAO else syllable
 
     def _is_whole(self) -> bool:
         initials = INITIALS_OF[self.language]

@@ -19,7 +19,7 @@ static int sounds_agree(phy_graph *graph, const section_counts *count)
             return 0;
     for (size_t i = 0; i < count->sounds; i++) {
         const phy_sound *sound = &graph->sounds[i];
-        if (sound->n_states < 2 || sound->n_states > 2 * PHY_MAX_UNIT_STATES || sound->tone >= PHY_TONES ||
+        if (sound->n_states < 2 || sound->n_states > 2 * PHY_MAX_UNIT_STATES || sound->tone > PHY_TONES ||
             sound->first_state > count->states || sound->n_states > count->states - sound->first_state)
             return 0;
         if (sound->n_states > graph->longest_sound)

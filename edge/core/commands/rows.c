@@ -39,7 +39,7 @@ static void scale_tones(phy_rows *rows, const int16_t *tones)
     int32_t best = INT16_MIN;
     for (int tone = 0; tone < rows->model->n_tones; tone++)
         best = tones[tone] > best ? tones[tone] : best;
-    for (int tone = 0; tone < PHY_TONES; tone++) {
+    for (int tone = 0; tone <= PHY_TONES; tone++) {
         int32_t under = tone < rows->model->n_tones ? best - tones[tone] : 0;
         under = under < rows->settings->floor_q8 / 2 ? under : rows->settings->floor_q8 / 2;
         rows->tones_q8[tone] = -(under * rows->settings->tone_q8 >> 8);

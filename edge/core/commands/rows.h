@@ -28,7 +28,7 @@ typedef struct {
     int32_t count;
 
     int16_t *states_q8; /* the latest row, scaled and floored */
-    int32_t tones_q8[PHY_TONES];
+    int32_t tones_q8[PHY_TONES + 1]; /* the last is 0, for a tone of another language */
     phy_row_span latest;
 } phy_rows;
 

@@ -25,7 +25,7 @@ _CLEAR_LINE = "\r\x1b[K"
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="FILE", help="a TOML file; the other options overrule it")
     add_commands_option(parser)
-    parser.add_argument("--wake", type=as_typed, metavar="PHRASE", help="listen only after this Thai phrase")
+    parser.add_argument("--wake", type=as_typed, metavar="PHRASE", help="listen only after this phrase")
     source = parser.add_mutually_exclusive_group()
     source.add_argument("--device", type=as_typed, metavar="NAME", help="part of a name that `phayang doctor` lists")
     source.add_argument("--input", metavar="AUDIO", help="a file in place of the microphone; - for raw 16 kHz PCM")

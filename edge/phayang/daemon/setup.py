@@ -25,7 +25,7 @@ def wake_commands(phrases: Sequence[str]) -> Commands:
     try:
         return Commands.from_phrases(phrases, particles=False)
     except PhayangError as error:
-        raise PhayangError(f"wake {error} A wake phrase is typed in Thai letters, as it sounds.") from error
+        raise PhayangError(f"wake {error} A wake phrase is typed in Thai or Lao letters, as it sounds.") from error
 
 
 def load_setup(config: Config) -> Setup:

@@ -7,8 +7,8 @@ from phayang.dictation.language import Language
 from phayang.dictation.tree import MAX_SYLLABLES, SOUNDLESS, Spelling, Tree
 from phayang.errors import PhayangError
 from phayang.textfile import read_text
-from phayang.thai.pronounce import Pronouncer
-from phayang.thai.syllable import Reading
+from phayang.thai.pronounce import Pronouncer, UnknownWordError
+from phayang.thai.syllable import Reading, is_lao
 from phayang.thai.text import normalize
 
 MAX_WORDS = 10_000
@@ -24,6 +24,8 @@ def readings_of(text: str, pronouncer: Pronouncer) -> tuple[Reading, ...]:
     """The likeliest few. Raises UnknownWordError."""
     choices = islice(product(*(word.readings for word in pronouncer.phrase(text))), _MAX_READINGS)
     readings = dict.fromkeys(sum(choice, ()) for choice in choices)
+    if any(map(is_lao, readings)):
+        raise UnknownWordError(text, "Dictation is Thai only: give its pronunciation in Thai letters.")
     return tuple(reading for reading in readings if 0 < len(reading) <= MAX_SYLLABLES)
 
 

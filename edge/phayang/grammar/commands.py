@@ -42,7 +42,7 @@ class Commands:
         for word, said in (pronunciations or {}).items():
             add_pronunciation(file, word, Text(said, 0))
         if not file.sentences:
-            raise PhayangError("no phrase was given. Give at least one, in Thai.")
+            raise PhayangError("no phrase was given. Give at least one, in Thai or Lao.")
         return _compile(file, digits=False)
 
     def interpret(self, label_ids: Iterable[int]) -> Meaning:

@@ -11,14 +11,13 @@ from phayang.grammar.pieces import Piece, piece_network
 from phayang.grammar.ranges import IrregularRangeError, range_network
 from phayang.grammar.template import SPACE, CommandFile, NumberRange, Outcome, Template, Text, ValueList
 from phayang.grammar.words import CASUAL_COST, Step, Vocabulary, best_sound
-from phayang.thai.everyday import PARTICLES, variants
+from phayang.thai.everyday import variants
 from phayang.thai.pronounce import Word
 from phayang.thai.syllable import Syllable
 from phayang.thai.text import phrase_key
 
 Part: TypeAlias = Step | ValueList | NumberRange | Outcome
 
-_SOFTENERS = ("หน่อย", "นะ")  # in the order that they are said, before any other particle
 _MAX_SKIPPED = 2  # skip words on each side of a command
 _MAX_ERRORS = 20
 
@@ -63,7 +62,7 @@ class _Compiler:
         first = self._without_silent_paths(self._flatten(network, start, end), end)
         del network
         if first is None:
-            raise PhayangError(f"{self._file.name}: no command has anything to say. Add one in Thai.")
+            raise PhayangError(f"{self._file.name}: no command has anything to say. Add one in Thai or Lao.")
         if extra_words:
             first = self._skip_words(first)
         return Compiled(to_graph(self._flat.finished(), first, self._vocabulary), self._readings)
@@ -173,12 +172,13 @@ class _Compiler:
         return nodes[start]
 
     def _particles(self) -> int:
-        node = END
-        if self._file.particles:
-            last = [particle for particle in PARTICLES if particle not in _SOFTENERS]
-            for choice in (last, *([softener] for softener in reversed(_SOFTENERS))):
-                node = self._vocabulary.say_optionally(self._flat, [Text(word, 0) for word in choice], node)
-        return node
+        starts = []
+        for habits in self._vocabulary.habits if self._file.particles else ():
+            node = END
+            for group in reversed(habits.particle_groups):
+                node = self._vocabulary.say_optionally(self._flat, [Text(word, 0) for word in group], node)
+            starts.append(node)
+        return self._flat.either(starts or [END])
 
     def _skip_words(self, node: int) -> int:
         for _ in range(_MAX_SKIPPED):

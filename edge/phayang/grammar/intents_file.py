@@ -1,5 +1,6 @@
 """Command files in hassil's YAML, as Home Assistant writes its sentences."""
 
+import re
 from collections import Counter
 
 from phayang.errors import PhayangError
@@ -11,7 +12,9 @@ from phayang.grammar.plain import add_pronunciation
 from phayang.grammar.resolver import Definitions, Resolver, Scope
 from phayang.grammar.template import MAX_LENGTH, CommandFile, Outcome, Text, Unsayable
 from phayang.grammar.yaml_tree import Node, parse_yaml
+from phayang.languages import LAO
 
+_LAO_NAME = re.compile(r"(lo|lao)([-_]\w+)?", re.IGNORECASE)
 _FILE_KEYS = (
     *("language", "intents", "lists", "expansion_rules", "skip_words", "settings", "responses"),
     *("pronunciations", "particles", "home_assistant"),
@@ -28,6 +31,10 @@ def read_intents(name: str, text: str) -> CommandFile:
     if not isinstance(root.value, dict):
         raise root.error("a YAML command file starts with 'intents:'. For one phrase a line, name the file .txt.")
     fields = root.fields("a command file", _FILE_KEYS)
+    if "language" in fields and _LAO_NAME.fullmatch(str(fields["language"].value)):
+        file.languages[LAO] = None
+        if "home_assistant" in fields:
+            raise fields["home_assistant"].error("Home Assistant has no Lao sentences. Write your own under 'intents'.")
     for word, said in _entries(fields, "pronunciations").items():
         add_pronunciation(file, word, Text(said.text("a pronunciation"), said.line))
     for item in fields["skip_words"].items("'skip_words'") if "skip_words" in fields else ():

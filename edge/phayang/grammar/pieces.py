@@ -11,7 +11,7 @@ from phayang.grammar.words import Vocabulary
 
 Piece: TypeAlias = Text | ValueList | NumberRange | Outcome
 
-_REPEAT = "ๆ"
+_REPEATS = "ๆໆ"
 _MAX_CUTS = 3  # in one word
 _MAX_ENDINGS = 32  # a group that offers more is taken to offer whole words, unless their spelling says otherwise
 
@@ -104,7 +104,7 @@ class _Joiner:
         return arcs
 
     def _belong_together(self, piece: Text | ValueList, after: Text, spaced: bool, cuts: int) -> bool:
-        if after.text[0] == _REPEAT:
+        if after.text[0] in _REPEATS:
             return cuts <= 2 * _MAX_CUTS
         return isinstance(piece, Text) and not spaced and cuts < _MAX_CUTS and self._cuts_word(piece.text, after.text)
 
@@ -128,7 +128,7 @@ def _dependents(network: Network[Piece], node: int) -> list[tuple[Piece, int, bo
     return [
         arc
         for arc in _following(network, node)
-        if isinstance(arc[0], Text) and (arc[0].text[0] == _REPEAT or CANNOT_START.match(arc[0].text))
+        if isinstance(arc[0], Text) and (arc[0].text[0] in _REPEATS or CANNOT_START.match(arc[0].text))
     ]
 
 

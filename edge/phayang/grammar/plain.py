@@ -30,7 +30,7 @@ def read_plain(name: str, text: str) -> CommandFile:
     if len(file.sentences) > 1 and all(_NUMBERED.match(outcome.name) for _, outcome in file.sentences):
         file.warn(file.sentences[0][1].line, "the lines are numbered, so the numbers must be said too. Remove them")
     if not file.sentences:
-        raise PhayangError(f"{name}: there are no commands in it. Write one Thai phrase a line.")
+        raise PhayangError(f"{name}: there are no commands in it. Write one Thai or Lao phrase a line.")
     return file
 
 
@@ -41,6 +41,7 @@ def add_phrase(file: CommandFile, typed: str, line: int) -> None:
     if len(file.sentences) == MAX_PHRASES and phrase:
         raise file.error(line, f"a list may have {MAX_PHRASES:,} phrases. Split it, or use templates in a .yaml file.")
     if normalize(phrase):
+        file.note_language(phrase)
         file.sentences.append((Text(phrase, line), Outcome((Label("intent", phrase, phrase),), phrase, line)))
 
 

@@ -1,37 +1,17 @@
 """Number ranges, spoken digit by digit, so that their size follows the count of digits and not of values."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from decimal import Decimal
-from enum import Enum, auto
 
+from phayang.counting import Counting, Forms
 from phayang.grammar.graph import Label
 from phayang.grammar.meaning import NUMBER_WORD, Addend, Total
 from phayang.grammar.network import END, Network, share_prefixes
 from phayang.grammar.template import NumberRange, Text
 from phayang.grammar.words import Step, Vocabulary
-from phayang.thai.numbers import DIGIT_WORDS, FINAL_ONE, MILLION, MINUS, PLACE_WORDS, POINT, place_words
 
 MAX_NUMBER = 10**12 - 1
 MAX_PARTS = 20_000  # an odd step splits a long range into many different remainders
-_MILLIONS = 6
-_ONE = DIGIT_WORDS[1]
-
-
-class _Said(Enum):
-    """What came last, which decides how the digit 1 is read."""
-
-    NOTHING = auto()
-    TENS = auto()
-    HIGHER = auto()
-    BARE_UNIT = auto()  # ร้อย or higher, without its หนึ่ง
-
-
-_FORMS_OF_ONE = {
-    _Said.NOTHING: [[_ONE]],
-    _Said.TENS: [[FINAL_ONE]],
-    _Said.HIGHER: [[FINAL_ONE], [_ONE]],
-    _Said.BARE_UNIT: [[FINAL_ONE]],
-}
 
 
 class IrregularRangeError(Exception):
@@ -39,8 +19,9 @@ class IrregularRangeError(Exception):
 
 
 def range_network(numbers: NumberRange, vocabulary: Vocabulary) -> tuple[Network[Step], int]:
-    builder = _RangeBuilder(numbers, vocabulary)
-    return share_prefixes(builder.network, builder.build())
+    network = Network[Step]()
+    starts = [_RangeBuilder(network, numbers, vocabulary, habits.counting).build() for habits in vocabulary.habits]
+    return share_prefixes(network, network.either(starts))
 
 
 def _within(numbers: range, low: int, high: int) -> range:
@@ -58,11 +39,14 @@ def _magnitudes(negatives: range) -> range:
 
 
 class _RangeBuilder:
-    def __init__(self, numbers: NumberRange, vocabulary: Vocabulary) -> None:
-        self.network = Network[Step]()
+    def __init__(
+        self, network: Network[Step], numbers: NumberRange, vocabulary: Vocabulary, counting: Counting
+    ) -> None:
+        self.network = network
+        self._counting = counting
         self._numbers = numbers
         self._vocabulary = vocabulary
-        self._nodes: dict[tuple[range, int, _Said, int], int] = {}
+        self._nodes: dict[tuple[range, int, Hashable, int], int] = {}
 
     def build(self) -> int:
         whole, top = self._numbers.whole_numbers, self._numbers.top
@@ -81,22 +65,23 @@ class _RangeBuilder:
             endings.append((with_fraction, self._fraction(total)))
         for magnitudes, target in endings:
             if magnitudes:
-                start = self._digits(magnitudes, len(str(magnitudes[-1])) - 1, _Said.NOTHING, target)
-                yield start if sign > 0 else self._one_of([[MINUS], ["ติด", MINUS]], start)
+                start = self._digits(magnitudes, len(str(magnitudes[-1])) - 1, self._counting.start, target)
+                yield start if sign > 0 else self._one_of(self._counting.minus, start)
 
     def _fraction(self, target: int) -> int:
+        counting = self._counting
         return self.network.either(
             self._one_of(
-                [[POINT, DIGIT_WORDS[tenths]], *([["ครึ่ง"]] if tenths == 5 else [])],
+                [[counting.point, counting.digit_words[tenths]], *([[counting.half]] if tenths == 5 else [])],
                 self._label(Addend(Decimal(tenths) / 10), target),
             )
             for tenths in self._numbers.tenths
         )
 
-    def _digits(self, numbers: range, place: int, said: _Said, target: int) -> int:
+    def _digits(self, numbers: range, place: int, said: Hashable, target: int) -> int:
         """The rest of a number, from its digit at `place` down. `numbers` are the rests that are allowed."""
         if place < 0:
-            return target if said is not _Said.NOTHING else self._one_of([[DIGIT_WORDS[0]]], target)
+            return target if said != self._counting.start else self._one_of([[self._counting.digit_words[0]]], target)
         key = (numbers, place, said, target)
         if key not in self._nodes:
             if len(self._nodes) > MAX_PARTS:
@@ -108,33 +93,17 @@ class _RangeBuilder:
             )
         return self._nodes[key]
 
-    def _digit(self, digit: int, rest: range, key: tuple[range, int, _Said, int]) -> Iterator[int]:
+    def _digit(self, digit: int, rest: range, key: tuple[range, int, Hashable, int]) -> Iterator[int]:
         _, place, said, target = key
-        column = place % _MILLIONS
-        if digit == 0:
-            after = self._digits(rest, place - 1, said, target)
-            if place == _MILLIONS and said is not _Said.NOTHING:
-                after = self._one_of([[MILLION]], self._digits(rest, place - 1, _Said.HIGHER, target))
-            yield after
-            return
-
-        addend = Addend(digit * 10**place)
-        forms = _FORMS_OF_ONE[said] if digit == 1 and column == 0 else [place_words(digit, column)]
-        if place == _MILLIONS:
-            forms = [[*form, MILLION] for form in forms]
-        after = self._digits(rest, place - 1, _Said.TENS if column == 1 else _Said.HIGHER, target)
-        yield self._one_of(forms, self._label(addend, after))
-
-        if digit == 1 and said is _Said.NOTHING and (column > 1 or place == _MILLIONS):
-            unit = PLACE_WORDS[column] or MILLION  # ร้อยห้าสิบ is 150, ร้อยเอ็ด 101 and ร้อยหนึ่ง 100
-            yield self._one_of([[unit]], self._label(addend, self._digits(rest, place - 1, _Said.BARE_UNIT, target)))
-            if rest[0] == 0 and place <= _MILLIONS:
-                yield self._one_of([[unit, _ONE], [unit, "นึง"]], self._label(addend, target))
+        for forms, then in self._counting.digit_forms(digit, place, said):
+            if then is not None or rest[0] == 0:
+                after = target if then is None else self._digits(rest, place - 1, then, target)
+                yield self._one_of(forms, self._label(Addend(digit * 10**place), after) if digit else after)
 
     def _label(self, value: Addend | Total, target: int) -> int:
         return self.network.chain([self._vocabulary.mark(Label("slot", self._numbers.slot, value))], target)
 
-    def _one_of(self, forms: list[list[str]], target: int) -> int:
+    def _one_of(self, forms: Forms, target: int) -> int:
         starts = []
         for form in forms:
             node = target

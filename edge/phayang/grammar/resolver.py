@@ -81,7 +81,7 @@ class Resolver:
         if isinstance(expression, hassil.TextChunk):
             expression = expression.original_text
         if isinstance(expression, str):
-            return self._text(expression, node.line)
+            return self._text(expression, node)
         if isinstance(expression, hassil.RuleReference):
             name = expression.rule_name.strip()
             with self._entering(f"<{name}>", node):
@@ -117,8 +117,9 @@ class Resolver:
     def _resolve_rule(self, node: Node, scope: Scope) -> Template:
         return self.template(node, scope)
 
-    def _text(self, typed: str, line: int) -> Template:
-        text = normalize(typed)
+    def _text(self, typed: str, node: Node) -> Template:
+        text, line = normalize(typed), node.line
+        node.file.note_language(text)
         if text and line == self._borrowed_line and not re.search(f"{THAI_LETTER}|ๆ|\\d", text):
             return self._noting(Unsayable(f"the unspoken spelling {text!r}"), line)
         parts = [Text(text, line, "".join(typed.split()))] if text else []
@@ -176,6 +177,7 @@ class Resolver:
             out = node.data() if typed.isascii() and typed.lstrip("-").replace(".", "", 1).isdigit() else typed
             if not normalize(typed):
                 raise node.error("a value is empty. Fill it in, or remove it.")
+            node.file.note_language(typed)
             yield Text(normalize(typed), node.line, typed), out if value.out is None else value.out
         elif not isinstance(template := self.template(node, scope), Unsayable):
             if value.out is not None:

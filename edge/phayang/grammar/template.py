@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 
 from phayang.errors import PhayangError
 from phayang.grammar.graph import Label
+from phayang.languages import THAI, language_of
 
 MAX_LENGTH = 1000  # characters in the longest expansion of a command
 MAX_DEPTH = 100
@@ -77,6 +78,16 @@ class CommandFile:
     particles: bool = True
     is_plain: bool = False
     warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
+    languages: dict[str, None] = field(default_factory=dict)  # of its text, in order of appearance
+
+    @property
+    def language(self) -> str:
+        """The one in which text without letters is read."""
+        return next(iter(self.languages), THAI)
+
+    def note_language(self, text: str) -> None:
+        if language := language_of(text):
+            self.languages[language] = None
 
     def error(self, line: int, message: str) -> PhayangError:
         return PhayangError(f"{self.name}:{line}: {message}")

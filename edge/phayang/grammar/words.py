@@ -6,8 +6,10 @@ from typing import Any, NamedTuple
 
 from phayang.errors import PhayangError
 from phayang.grammar.graph import NO_LABEL, Label
+from phayang.grammar.habits import habits_of
 from phayang.grammar.network import Network
 from phayang.grammar.template import CommandFile, Text
+from phayang.languages import NAMES, language_of
 from phayang.thai.pronounce import Pronouncer, UnknownWordError, Word
 from phayang.thai.syllable import Syllable
 
@@ -29,6 +31,7 @@ class Vocabulary:
     def __init__(self, file: CommandFile) -> None:
         self.labels: dict[Label, int] = {}
         self.own_words = file.pronunciations.keys()
+        self.habits = [habits_of(language) for language in file.languages or [file.language]]
         self._file = file
         self._step = cache(Step)  # equal steps are one object, which halves the memory of a long list
         self._pronouncer = _pronouncer(file)
@@ -48,10 +51,11 @@ class Vocabulary:
 
     def words(self, text: Text) -> list[Word]:
         words = self.try_words(text.text)
-        if isinstance(words, UnknownWordError) and words.word != "ๆ":
-            entry = f"the line '{words.word} = <its sound in Thai>'."
+        if isinstance(words, UnknownWordError) and words.word not in ("ๆ", "ໆ"):
+            sound = f"<its sound in {NAMES[language_of(text.text) or self._file.language]}>"
+            entry = f"the line '{words.word} = {sound}'."
             if not self._file.is_plain:
-                entry = f"'{words.word}: <its sound in Thai>' under 'pronunciations:'."
+                entry = f"'{words.word}: {sound}' under 'pronunciations:'."
             raise self._file.error(text.line, f"{words} For that, add {entry}")
         if isinstance(words, PhayangError):
             raise self._file.error(text.line, str(words))
@@ -92,11 +96,11 @@ def best_sound(words: list[Word]) -> tuple[Syllable, ...]:
 
 def _pronouncer(file: CommandFile) -> Pronouncer:
     try:
-        return Pronouncer({word: said.text for word, said in file.pronunciations.items()})
+        return Pronouncer({word: said.text for word, said in file.pronunciations.items()}, language=file.language)
     except PhayangError:
         for word, said in file.pronunciations.items():  # only to find the line
             try:
-                Pronouncer({word: said.text})
+                Pronouncer({word: said.text}, language=file.language)
             except PhayangError as error:
                 raise file.error(said.line, str(error)) from None
         raise

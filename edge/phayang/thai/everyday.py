@@ -2,12 +2,14 @@
 
 from phayang.thai.syllable import Syllable
 
-PARTICLES = ("ครับ", "ค่ะ", "คะ", "นะ", "หน่อย")
+PARTICLE_GROUPS = (("หน่อย",), ("นะ",), ("ครับ", "ค่ะ", "คะ"))  # one of each may be said, in this order
+PARTICLES = tuple(particle for group in reversed(PARTICLE_GROUPS) for particle in group)
 
 _CASUAL_INITIALS = {
     "r": ("l",), "pr": ("pl", "p"), "tr": ("t",), "kr": ("kl", "k"), "phr": ("phl", "ph"), "thr": ("th",),
     "khr": ("khl", "kh"), "pl": ("p",), "kl": ("k",), "phl": ("ph",), "khl": ("kh",),
     "br": ("bl", "b"), "bl": ("b",), "dr": ("d",), "fr": ("fl", "f"), "fl": ("f",),
+    "ny": ("j", "n"),  # Lao: it lies between the two, and a Thai model may hear either
 }  # fmt: skip
 _NATIVE_FINALS = {"f": ("p",), "s": ("t",), "ch": ("t",), "l": ("n", "w")}
 

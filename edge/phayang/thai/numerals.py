@@ -1,11 +1,9 @@
 """Digits and signs in typed text, as the Thai words that they stand for."""
 
 import re
-from itertools import islice, product
 
+from phayang.counting import Forms, join_forms
 from phayang.thai.numbers import MINUS, POINT, digit_words, number_forms, number_words
-
-Forms = list[list[str]]  # ways to say something, best first, each a list of words
 
 _DIGITS = r"(?:[1-9๑-๙]\d{0,2}(?:,\d{3})+(?!\d)|\d+)"
 _CLOCK = r"(?:[01๐๑]?\d|[2๒][0-4๐-๔])"
@@ -30,7 +28,6 @@ SIGNS: dict[str, Forms] = {
     "ฯลฯ": [["ละ"], ["และ", "อื่น", "อื่น"]],
 }
 
-_MAX_FORMS = 12
 _LONGEST_AMOUNT = 15  # digits; beyond it a number is a code
 _SHORTEST_PHONE_NUMBER = 9
 _TIME = re.compile(rf"({_CLOCK})(?::|\.(?=.*น))({_MINUTES})(?: ?น\.)?")
@@ -44,18 +41,14 @@ def numeral_forms(numeral: str, follows_letter: bool = False) -> Forms:
     sign, rest = numeral[0], numeral[1:]
     if sign == "-":
         unsigned = numeral_forms(rest)
-        return _join([[MINUS], ["ติด", MINUS]], unsigned) + (unsigned if follows_letter else [])
+        return join_forms([[MINUS], ["ติด", MINUS]], unsigned) + (unsigned if follows_letter else [])
     if sign in SIGNS:
-        return _join(numeral_forms(rest), SIGNS[sign])
+        return join_forms(numeral_forms(rest), SIGNS[sign])
     parts = re.split("([-/:])", numeral.replace("–", "-"))
     digits = "".join(parts[::2])
     if set(parts[1::2]) == {"-"} and digits.isdigit() and len(digits) >= _SHORTEST_PHONE_NUMBER:
         return [digit_words(digits)]
-    return _join(*(_JOINERS.get(part) or _decimal_forms(part) for part in parts))
-
-
-def _join(*choices: Forms) -> Forms:
-    return [[word for form in forms for word in form] for forms in islice(product(*choices), _MAX_FORMS)]
+    return join_forms(*(_JOINERS.get(part) or _decimal_forms(part) for part in parts))
 
 
 def _decimal_forms(numeral: str) -> Forms:
@@ -67,7 +60,7 @@ def _decimal_forms(numeral: str) -> Forms:
         if len(digits) == 2 and int(digits) >= 10:  # 2.50 is also สองจุดห้าสิบ
             forms.append(number_words(int(digits)))
         choices += [[[POINT]], forms]
-    return _join(*choices)
+    return join_forms(*choices)
 
 
 def _whole_forms(numeral: str, may_be_code: bool) -> Forms:
@@ -90,7 +83,7 @@ def _time_forms(hour: int, minute: int) -> Forms:
         return [official, *_spoken_hours(hour % 24)]
     minutes = number_words(minute)
     endings = [minutes, [*minutes, "นาที"], *([["ครึ่ง"]] if minute == 30 else [])]
-    return [[*official, *minutes, "นาที"], *_join(_spoken_hours(hour % 24), endings)]
+    return [[*official, *minutes, "นาที"], *join_forms(_spoken_hours(hour % 24), endings)]
 
 
 def _spoken_hours(hour: int) -> Forms:
@@ -100,11 +93,11 @@ def _spoken_hours(hour: int) -> Forms:
     if hour <= 5:
         return [["ตี", *number_words(hour)]]
     if hour <= 11:
-        return _join([[*number_words(hour), "โมง"]], [[], ["เช้า"]])
+        return join_forms([[*number_words(hour), "โมง"]], [[], ["เช้า"]])
     if hour == 13:
         return [["บ่าย", "โมง"]]
     if hour <= 15:
-        return _join([["บ่าย", *number_words(hour - 12)]], [["โมง"], []])
+        return join_forms([["บ่าย", *number_words(hour - 12)]], [["โมง"], []])
     if hour <= 18:
-        return _join([[*number_words(hour - 12), "โมง"]], [["เย็น"], []])
+        return join_forms([[*number_words(hour - 12), "โมง"]], [["เย็น"], []])
     return [[*number_words(hour - 18), "ทุ่ม"], *([["ทุ่ม"]] if hour == 19 else [])]

@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
+
+from phayang.languages import LAO_SCRIPT
 
 CONSONANTS = "กขฃคฅฆงจฉชซฌญฎฏฐฑฒณดตถทธนบปผฝพฟภมยรลวศษสหฬอฮ"
 LEADING_VOWELS = "เแโใไ"
@@ -38,11 +41,19 @@ _CLUSTER = re.compile(
 def normalize(text: str) -> str:
     """Repair what cannot be seen: invisible characters, เเ, นํ้า, doubled and misordered marks, runs of spaces."""
     text = _INVISIBLE.sub("", text).translate(_LOOK_ALIKES).replace("เเ", "แ")
+    if LAO_SCRIPT.search(text):
+        from phayang.lao.text import repair
+
+        text = _until_stable(repair, text)
+    return " ".join(unicodedata.normalize("NFC", _until_stable(_repair_marks, text)).split())
+
+
+def _until_stable(repair: Callable[[str], str], text: str) -> str:
     for _ in range(_MAX_REPAIRS):
-        text, before = _repair_marks(text), text
+        text, before = repair(text), text
         if text == before:
             break
-    return " ".join(unicodedata.normalize("NFC", text).split())
+    return text
 
 
 def _repair_marks(text: str) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phayang.errors import PhayangError
+from phayang.languages import THAI
 from phayang.model import Model
 from phayang.paths import models_folder
 from phayang.thai.syllable import TONE_NAMES
@@ -44,9 +45,10 @@ def softmax(scores: Floats) -> Floats:
 
 
 def rule_prior(spans: Sequence[Span]) -> Floats:
-    """A cost and not a ban: loan words and unstressed syllables break the rule."""
+    """A cost and not a ban: loan words and unstressed syllables break the rule. It is Thai's alone."""
     allowed = [[tone in allowed_tones(span.syllable) for tone in range(TONES)] for span in spans]
-    return np.where(allowed, 0.0, -_RULE_COST)
+    foreign = [[span.syllable.language != THAI] for span in spans]
+    return np.where(np.logical_or(allowed, foreign), 0.0, -_RULE_COST)
 
 
 def habit_prior(habits: Floats, spans: Sequence[Span]) -> Floats:

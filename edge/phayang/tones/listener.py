@@ -10,6 +10,7 @@ import numpy as np
 
 from phayang.audio.files import read_blocks
 from phayang.errors import PhayangError
+from phayang.languages import THAI
 from phayang.model import Model
 from phayang.results import TimedWord
 from phayang.scores import score
@@ -52,6 +53,10 @@ class ToneListener:
     """One thread at a time. Within a stream it gets to know the speaker's voice; each stream starts afresh."""
 
     def __init__(self, model: Model, threshold: float | None = None) -> None:
+        if model.units.language != THAI:
+            raise PhayangError(
+                f"{model.folder}: this model is Lao, and only Thai tones can be judged. Use a Thai model."
+            )
         self._model = model
         self._threshold = threshold
         self._costs = _NETWORK_COSTS if model.is_network else _MIXTURE_COSTS

@@ -9,7 +9,7 @@ from phayang.errors import PhayangError
 from phayang.thai.pronounce import Pronouncer
 from phayang.thai.rules import read_by_rule
 from phayang.thai.spelling import spell
-from phayang.thai.syllable import Syllable
+from phayang.thai.syllable import Syllable, is_lao
 from phayang.thai.text import normalize
 from phayang.tones.align import Reading
 
@@ -47,6 +47,8 @@ def read_script(text: str) -> Script:
         script = Script(normalize(text), words)
     if not script.words:
         raise PhayangError("it holds no word. Give Thai text, or syllables such as khr-vva-ng.")
+    if any(is_lao(reading) for word in script.words for reading in word.readings):
+        raise PhayangError("it is Lao, and only Thai tones can be judged. `phayang check` shows the tones of Lao text.")
     if sum(len(word.readings[0]) for word in script.words) > MAX_SYLLABLES:
         raise too_long
     return script

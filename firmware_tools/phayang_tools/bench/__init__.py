@@ -25,6 +25,7 @@ COMPARISONS: tuple[str, ...] = (
     # segment-based second pass
     # tone systems
     # Lao
+    "lao",
 )
 
 # Other slow suites, which run only when named.

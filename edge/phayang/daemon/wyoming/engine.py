@@ -13,7 +13,8 @@ from phayang import Recognizer
 from phayang.daemon.setup import wake_commands
 from phayang.daemon.wyoming.pool import Pool
 from phayang.dictation import Dictation
-from phayang.grammar import load_commands
+from phayang.grammar import Commands, load_commands
+from phayang.languages import NAMES, THAI, language_of
 from phayang.model import load_model
 from phayang.results import Utterance
 
@@ -46,7 +47,7 @@ class Engine:
             self.wake = Pool(
                 lambda: Recognizer(wake_model, phrases, threshold=settings.wake_threshold, spot=True), MAX_WAKE_STREAMS
             )
-        self.info = _describe(model.name, self.wake_names)
+        self.info = _describe(model.name, _languages(language), self.wake_names)
 
     def transcript(self, utterances: Sequence[Utterance]) -> str:
         """Home Assistant's Thai sentences match only unspaced text, and one sentence at a time."""
@@ -65,7 +66,13 @@ def _unspaced(text: str) -> str:
     return re.sub(r"(?<![!-~]) | (?![!-~])", "", " ".join(text.split()))
 
 
-def _describe(model: str, wake_names: Sequence[str]) -> Event:
+def _languages(heard: Commands | Dictation) -> list[str]:
+    if isinstance(heard, Dictation):
+        return [THAI]
+    return sorted({arc.written.language for arc in heard.graph.arcs if arc.written}, reverse=True)
+
+
+def _describe(model: str, languages: list[str], wake_names: Sequence[str]) -> Event:
     try:
         version = metadata.version("phayang")
     except metadata.PackageNotFoundError:
@@ -81,8 +88,10 @@ def _describe(model: str, wake_names: Sequence[str]) -> Event:
             "version": version,
         }
 
-    speech_model = AsrModel(**artifact(model, "Thai"), languages=["th"])
-    wake_models = [WakeModel(**artifact(name, name), languages=["th"], phrase=name) for name in wake_names]
+    speech_model = AsrModel(**artifact(model, " and ".join(NAMES[each] for each in languages)), languages=languages)
+    wake_models = [
+        WakeModel(**artifact(name, name), languages=[language_of(name) or THAI], phrase=name) for name in wake_names
+    ]
     return Info(
         asr=[AsrProgram(**artifact(PROGRAM, "Offline Thai speech recognition"), models=[speech_model])],
         wake=[WakeProgram(**artifact(PROGRAM, "Typed Thai wake phrases"), models=wake_models)] if wake_models else [],
