@@ -86,6 +86,21 @@ def test_a_file_that_is_cut_short_is_named(encoded, tmp_path, name, kept):
     assert "damaged" in refusal(tmp_path / name)
 
 
+@pytest.mark.parametrize(
+    "names", [["a.mp3", "a.mp3", "no-length.mp3"], ["a.ogg", "a.ogg"], ["a.opus", "a.ogg", "a.opus"]], ids="+".join
+)
+def test_files_that_were_joined_are_read_through(encoded, tmp_path, names):
+    tag = b"TAG" + bytes(125) if names[0].endswith("mp3") else b""
+    (tmp_path / "joined").write_bytes(tag.join((encoded / name).read_bytes() for name in names))
+    apart = np.concatenate([read_pcm(encoded / name) for name in names])
+    np.testing.assert_array_equal(read_pcm(tmp_path / "joined"), apart)
+
+
+def test_a_file_too_short_for_one_sample_is_empty(tmp_path):
+    soundfile.write(tmp_path / "a.wav", SWEEP[:1], 96000)
+    assert "empty" in refusal(tmp_path / "a.wav")
+
+
 @pytest.mark.parametrize("size", [0, 0x7FFFF000, 0x7FFFFFFF, 0x80000000, 0xFFFFFFFF])
 def test_a_wav_whose_length_was_never_filled_in(plain, tmp_path, size):
     data = bytearray(plain.read_bytes())

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from io import BufferedReader
 
@@ -47,27 +47,29 @@ def read_pcm(path: str | os.PathLike[str]) -> Pcm:
     return np.concatenate(list(read_blocks(path)))
 
 
-def _converted(source: Source) -> Iterator[Pcm]:
-    converter = Converter(source.rate, source.channels)
+def _converted(sources: Iterable[Source]) -> Iterator[Pcm]:
     is_empty = True
-    for block in source.blocks:
-        is_empty = is_empty and not block.size
-        if len(pcm := converter.convert(block)):
+    for source in sources:
+        converter = Converter(source.rate, source.channels)
+        for block in source.blocks:
+            if len(pcm := converter.convert(block)):
+                is_empty = False
+                yield pcm
+        if len(pcm := converter.flush()):
+            is_empty = False
             yield pcm
     if is_empty:
         raise PhayangError("it is empty: there is a header but no sound")
-    if len(pcm := converter.flush()):
-        yield pcm
 
 
-def _decode(stream: BufferedReader, resources: ExitStack) -> Source:
+def _decode(stream: BufferedReader, resources: ExitStack) -> Iterable[Source]:
     """The content picks the decoder, since names often lie."""
     head = stream.peek(12)[:12]
     if not head:
         raise PhayangError("it is empty")
     if head.startswith(wav.MAGICS):
         with suppress(UnknownFormatError):
-            return wav.open_wav(stream)
+            return [wav.open_wav(stream)]
     if not stream.seekable():
         raise PhayangError("only uncompressed WAV can be read from a pipe")
 
@@ -78,7 +80,7 @@ def _decode(stream: BufferedReader, resources: ExitStack) -> Source:
     if _WORTH_TRYING_FFMPEG.match(head):
         from phayang.audio.ffmpeg import open_ffmpeg
 
-        return resources.enter_context(open_ffmpeg(stream.fileno()))
+        return [resources.enter_context(open_ffmpeg(stream.fileno()))]
     if head.startswith(b"fLaC"):
         raise DamagedError("its header cannot be read")
     raise PhayangError("it is not audio in a known format")

@@ -2,12 +2,14 @@
 
 import os
 import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import pairwise
 from typing import Any
 
 from numpy.typing import NDArray
 
+from phayang.audio.joined import OGG_HEADER_BYTES, mp3_starts, ogg_starts, states_length
 from phayang.audio.source import DamagedError, Source, UnknownFormatError, block_frames
 from phayang.errors import PhayangError
 
@@ -18,7 +20,6 @@ except OSError as error:
 
 _UNKNOWN_LENGTH = 1 << 62
 _OGG_MAX_PAGE_BYTES = 65307
-_OGG_HEADER_BYTES = 27
 _OGG_LAST_PAGE = 4
 
 
@@ -30,17 +31,32 @@ class _ForwardOnly(soundfile.SoundFile):  # type: ignore[misc]
 
 
 @contextmanager
-def open_sndfile(descriptor: int) -> Iterator[Source]:
+def open_sndfile(descriptor: int) -> Iterator[Iterable[Source]]:
+    """The recordings of the file: one, unless it was joined from several."""
     os.lseek(descriptor, 0, os.SEEK_SET)
-    with ExitStack() as resources:
-        sound = resources.enter_context(_open(descriptor))
-        if sound.format == "OGG" and not _ends_with_whole_page(descriptor):
-            raise DamagedError
-        if sound.format == "MP3" and not _has_frame_count(descriptor):
-            # In a file libsndfile would guess the length from the first frame, and stop there. In a pipe it reads on.
-            pipe = resources.enter_context(_piped(descriptor, _first_mp3_frame(descriptor)))
-            sound = resources.enter_context(_open(pipe))
-        yield Source(sound.samplerate, sound.channels, _blocks(sound))
+    with _open(descriptor) as sound:
+        starts = [0]
+        if sound.format == "OGG":
+            if not _ends_with_whole_page(descriptor):
+                raise DamagedError
+            starts = ogg_starts(descriptor)
+        elif sound.format == "MP3":
+            starts = mp3_starts(descriptor)
+        # In a file libsndfile would guess an unstated length, and stop there. In a pipe it reads on.
+        if len(starts) > 1 or (sound.format == "MP3" and not states_length(descriptor, starts[0])):
+            with closing(_through_pipes(descriptor, starts)) as sources:
+                yield sources
+        else:
+            yield [Source(sound.samplerate, sound.channels, _blocks(sound))]
+
+
+def _through_pipes(descriptor: int, starts: list[int]) -> Generator[Source, None, None]:
+    for start, end in pairwise([*starts, os.fstat(descriptor).st_size]):
+        try:
+            with _piped(descriptor, start, end) as pipe, _open(pipe) as sound:
+                yield Source(sound.samplerate, sound.channels, _blocks(sound))
+        except UnknownFormatError as error:
+            raise DamagedError("part of it cannot be decoded") from error
 
 
 def _open(descriptor: int) -> _ForwardOnly:
@@ -51,12 +67,12 @@ def _open(descriptor: int) -> _ForwardOnly:
 
 
 @contextmanager
-def _piped(descriptor: int, offset: int) -> Iterator[int]:
+def _piped(descriptor: int, start: int, end: int) -> Iterator[int]:
     def copy() -> None:
         with suppress(OSError), open(write_end, "wb") as pipe:
-            os.lseek(descriptor, offset, os.SEEK_SET)
-            while data := os.read(descriptor, 1 << 14):
-                pipe.write(data)
+            left = end - os.lseek(descriptor, start, os.SEEK_SET)
+            while data := os.read(descriptor, min(left, 1 << 14)):
+                left -= pipe.write(data)
 
     read_end, write_end = os.pipe()
     thread = threading.Thread(target=copy, daemon=True)
@@ -88,22 +104,11 @@ def _ends_with_whole_page(descriptor: int) -> bool:
     """Ogg states no length. Some recorders never mark their last page, so a whole page at the end will do."""
     span = 2 * _OGG_MAX_PAGE_BYTES
     tail = os.pread(descriptor, span, max(0, os.fstat(descriptor).st_size - span))
-    start = len(tail) - _OGG_HEADER_BYTES + 5
+    start = len(tail) - OGG_HEADER_BYTES + 5
     while (start := tail.rfind(b"OggS\0", 0, start)) >= 0:
-        table = start + _OGG_HEADER_BYTES
+        table = start + OGG_HEADER_BYTES
         segments = tail[table - 1]
         end = table + segments + sum(tail[table : table + segments])
         if end == len(tail) or (end < len(tail) and tail[start + 5] & _OGG_LAST_PAGE):
             return True
     return False
-
-
-def _first_mp3_frame(descriptor: int) -> int:
-    """The offset past an ID3 tag, whose size is written seven bits a byte."""
-    tag = os.pread(descriptor, 10, 0)
-    return 10 + sum(byte << 7 * place for place, byte in enumerate(tag[:5:-1])) if tag.startswith(b"ID3") else 0
-
-
-def _has_frame_count(descriptor: int) -> bool:
-    frame = os.pread(descriptor, 48, _first_mp3_frame(descriptor))
-    return b"Xing" in frame or b"Info" in frame
