@@ -4,13 +4,14 @@ Only whole words are read as numerals, so สามารถ, เก้าอี
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import groupby
 
 from phayang.results import TimedWord
 from phayang.thai.numbers import DIGIT_WORDS, FINAL_ONE, MILLION, MINUS, PLACE_WORDS, POINT, TWENTY
 
 _ZERO, _ONE = DIGIT_WORDS[:2]
+_TEN = PLACE_WORDS[1]
 _DIGITS = {word: value for value, word in enumerate(DIGIT_WORDS)}
 _PLACES = {word: 10**power for power, word in enumerate(PLACE_WORDS) if word}
 _NUMERAL = re.compile("|".join([*_DIGITS, *_PLACES, MILLION, FINAL_ONE, TWENTY, POINT, MINUS]))
@@ -18,6 +19,8 @@ _NUMERALS = f"(?:{_NUMERAL.pattern})+"
 
 # Alone, these are mostly other words: a centre, "a", to thread, to wrap, very, bald.
 _AMBIGUOUS = frozenset([_ZERO, _ONE, "ร้อย", "พัน", "หมื่น", "แสน", MILLION])
+_SCALES = frozenset([*_PLACES, MILLION])
+_VAGUE = frozenset(["หลาย", "กี่", "นับ"])  # before a scale: thousands of, how many hundred
 _PROVINCE = ["ร้อย", FINAL_ONE]
 _IDIOMS = frozenset(["น้ำหก", "ทำหก", "หกล้ม", "หกใส่", "สี่แยก", "สามแยก", "สามเหลี่ยม", "สี่เหลี่ยม", "สามล้อ", "สองแถว"])
 _UNITS = "บาท|สตางค์|ดอลลาร์|เปอร์เซ็นต์|องศา|นาฬิกา|โมง|ทุ่ม|ชั่วโมง|นาที|วินาที|ปี|เดือน|กิโลเมตร|กิโลกรัม|กิโล|เมตร|กรัม|ลิตร"
@@ -89,6 +92,8 @@ def _numbers(run: list[str], before: str, after: str) -> Iterator[tuple[int, int
         if text:
             yield at, end, text
         at = max(end, at + 1)
+        while "." in text and at < len(run) and run[at] in _SCALES:  # 1.5 พันล้าน
+            at += 1
 
 
 def _number(run: list[str], at: int, before: str, after: str) -> tuple[int, str]:
@@ -98,6 +103,8 @@ def _number(run: list[str], at: int, before: str, after: str) -> tuple[int, str]
         end, text = _number(run, at + 1, before, after) if signed else (at, "")
         return end, text and f"-{text}"
 
+    if before in _VAGUE and _SCALES.issuperset(run):
+        return len(run), ""
     string_end = _digit_string_end(run, at)
     if string_end - at >= _LEAST_DIGIT_STRING:
         return string_end, _digit_string(run[at:string_end])
@@ -121,12 +128,12 @@ def _number(run: list[str], at: int, before: str, after: str) -> tuple[int, str]
     return end, text
 
 
-def _digit_string_end(run: list[str], at: int) -> int:
-    """The end of the digits that are said one by one, less one that belongs to a place after it."""
+def _digit_string_end(run: list[str], at: int, places: Container[str] = _PLACES) -> int:
+    """The end of the digits that are said one by one, less one that belongs to one of `places` after it."""
     end = at
     while end < len(run) and run[end] in _DIGITS:
         end += 1
-    return end - 1 if end > at and end < len(run) and run[end] in _PLACES else end
+    return end - 1 if end > at and end < len(run) and run[end] in places else end
 
 
 def _digit_string(words: list[str]) -> str:
@@ -134,7 +141,7 @@ def _digit_string(words: list[str]) -> str:
 
 
 def _decimals(run: list[str], at: int) -> tuple[int, str] | None:
-    end = _digit_string_end(run, at)
+    end = _digit_string_end(run, at, [_TEN])
     if end > at:
         return end, _digit_string(run[at:end])
     end, value = _below_million(run, at)  # people also say จุดยี่สิบห้า
@@ -145,6 +152,8 @@ def _whole(run: list[str], at: int) -> tuple[int, int]:
     """The end and value of the longest whole number at `at`."""
     if run[at] == _ZERO:
         return at + 1, 0
+    if run[at] == MILLION and len(run) == at + 2 and _DIGITS.get(run[-1], 0) > 1:  # clipped: ล้านห้า is 1,500,000
+        return len(run), 10**6 + _DIGITS[run[-1]] * 10**5
     end, value = _below_million(run, at)
     while run[end : end + 1] == [MILLION] and value < 10**12:
         end, rest = _below_million(run, end + 1, 10**6)
@@ -156,7 +165,7 @@ def _below_million(run: list[str], at: int, last_place: int = 0) -> tuple[int, i
     start, value = at, 0
     while at < len(run):
         word, following = run[at], run[at + 1] if at + 1 < len(run) else ""
-        digit = 2 if (word, following) == (TWENTY, "สิบ") else _DIGITS.get(word, 0)
+        digit = 2 if (word, following) == (TWENTY, _TEN) else _DIGITS.get(word, 0)
         place = _PLACES.get(following if digit else word)
         if place and (not last_place or place < last_place):
             value, last_place, at = value + (digit or 1) * place, place, at + (2 if digit else 1)
