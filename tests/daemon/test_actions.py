@@ -91,6 +91,19 @@ def test_a_program_gets_slots_as_arguments_and_the_event_on_its_input(actions, t
     assert not (tmp_path / "x").exists()
 
 
+def test_a_program_that_is_slow_to_read_still_gets_the_whole_event(actions, tmp_path):
+    kiosk = actions(action('run = ["sh", "-c", "sleep 0.3; cat > out"]') + action('run = ["true"]'))
+    event = kiosk.hear(query="ก" * 50_000)  # more than a pipe holds
+    assert kiosk.done() == {"done": 2}
+    assert json.loads((tmp_path / "out").read_bytes()) == event
+
+
+@pytest.mark.parametrize("shell", ['"sh", "-c"', '"/bin/bash", "-ce"', '"sudo", "sh", "-c"'])
+def test_a_slot_cannot_stand_in_a_shell_script(actions, shell):
+    with pytest.raises(PhayangError, match="would run the slot as code"):
+        actions(action(f'run = [{shell}, "echo {{query}}"]'))
+
+
 def test_a_program_that_hangs_fails_or_is_missing_is_logged(actions, caplog):
     hangs = action('run = ["sleep", "600"]', "timeout = 0.1")
     kiosk = actions(hangs + action('run = ["false"]', "retries = 1") + action('run = ["./gone"]'))

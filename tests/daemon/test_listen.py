@@ -7,6 +7,7 @@ import pty
 import signal
 import subprocess
 import sys
+import termios
 import threading
 import time
 from contextlib import suppress
@@ -14,7 +15,7 @@ from contextlib import suppress
 import pytest
 import soundfile
 
-from phayang_tools.evaluation.rig import PATIENCE_SECONDS
+from phayang_tools.evaluation.rig import PATIENCE_SECONDS, wait_for
 from support.kiosk import ENLARGE, SEARCH, UNLISTED, VOLUME, WAKE, intents, joined, web_target
 from support.programs import environment, json_lines, phayang
 
@@ -75,6 +76,7 @@ def test_without_commands_it_takes_dictation_and_shows_it_early_on_a_terminal(sa
         for start in range(0, len(sound), 4000):
             process.stdin.write(sound[start : start + 4000].tobytes())
             process.stdin.flush()
+            wait_for(lambda: not any(fcntl.ioctl(process.stdin, termios.FIONREAD, bytes(4))))  # however busy it is
             time.sleep(0.25)
         events = json_lines(process.communicate(timeout=PATIENCE_SECONDS)[0].decode())
     shown = os.read(terminal, 65536).decode()
@@ -124,6 +126,27 @@ def test_reload_takes_a_good_file_and_keeps_the_old_one_after_a_bad(config, star
     assert intents(daemon) == ["Enlarge", "Search", UNLISTED]
     assert "phayang.toml:3: unknown key 'prot'" in daemon.log and "cannot change while running" in daemon.log
     assert daemon.events("command")[-1]["start"] > daemon.events("command")[-2]["end"]
+
+
+def test_a_hang_up_reloads_while_the_terminal_is_there_and_stops_once_it_has_gone(config):
+    terminal, far_end = pty.openpty()
+    command = [sys.executable, "-m", "phayang", "listen", "--config", config(), "--input=-"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": far_end}
+    with subprocess.Popen(command, env=environment(), **pipes) as process:
+        os.close(far_end)
+        process.stdout.readline()
+        process.send_signal(signal.SIGHUP)
+        assert b"reloaded" in os.read(terminal, 4096)
+        os.close(terminal)
+        process.send_signal(signal.SIGHUP)
+        assert process.wait(PATIENCE_SECONDS) == 0
+        assert json_lines(process.stdout.read().decode())[-1]["state"] == "stopped"
+
+
+def test_a_dictation_option_leaves_the_other_settings_of_the_config_file(config):
+    path = config('[dictation]\nwords = "names.txt"', commands="")
+    result = phayang("listen", "--config", path, "--digits", "--input=-", input="")
+    assert result.returncode == 1 and "names.txt: no such file" in result.stderr
 
 
 def test_the_watchdog_is_fed_only_while_the_loop_turns(config, notify_socket, say):

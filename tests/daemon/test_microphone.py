@@ -115,7 +115,8 @@ def test_the_devices_own_sounds_are_not_heard(config, start, room, say, tmp_path
 
 
 def test_the_built_in_chime_is_a_sound_file_that_is_removed_at_the_end(config, start, room, say, tmp_path):
-    settings = f'player = ["cp", "-t", "{tmp_path}"]\n[trigger]\nwake = "{WAKE}"'
+    copy = f"cp $0 {tmp_path}/part && mv {tmp_path}/part {tmp_path}/chime.wav"
+    settings = f'player = ["sh", "-c", "{copy}"]\n[trigger]\nwake = "{WAKE}"'
     (temporary := tmp_path / "tmp").mkdir()
     daemon = start("listen", "--config", config(settings), env=room.env | {"TMPDIR": str(temporary)})
     daemon.wait_for(lambda: daemon.state == "waiting")

@@ -49,6 +49,7 @@ def test_events_follow_the_active_set(serve, say):
         daemon.catch_up()
         counters = daemon.health()["counters"]
         assert (counters["command"], counters["rejected"]) == (2, 1)
+        daemon.wait_for(lambda: len(daemon.events("command", "rejected")) == 3)
         assert daemon.request("GET", "/recent")[1] == daemon.events("command", "rejected")
         assert daemon.request("POST", "/commands", {"set": "othr"}) == (
             404,
@@ -114,6 +115,7 @@ def test_pages_come_only_from_their_folder(serve, tmp_path):
     daemon = serve('pages = "site"')
     for route in ("/pages/", "/pages/%E0%B9%80%E0%B8%A1%E0%B8%99%E0%B8%B9.html"):
         assert daemon.request("GET", route) == (200, b"page")
+    assert b"Location: /pages/\r\n" in exchange(daemon.port, b"GET /pages HTTP/1.1\r\nHost: localhost\r\n\r\n")
     outside = ("../commands.yaml", "%2e%2e/commands.yaml", str(tmp_path / "commands.yaml"), "link", "../../web.py")
     for name in (*outside, ".hidden", "copy.toml", "%00", "x" * 3000):
         assert daemon.request("GET", f"/pages/{name}")[0] == 404
@@ -152,6 +154,20 @@ def test_a_request_that_trickles_in_is_cut_off(monkeypatch):
     monkeypatch.setattr(tcp, "GREETING_SECONDS", 0.2)
     with tcp.BoundedServer("127.0.0.1", 0, Reader) as server:
         assert exchange(server.port, b"never a whole line") == b""
+
+
+def test_a_request_that_waits_for_a_busy_server_is_not_cut_off(monkeypatch):
+    class LateReader(socketserver.StreamRequestHandler):
+        def handle(self):
+            self.server.service_actions()
+            self.wfile.write(self.rfile.readline())
+
+    monkeypatch.setattr(tcp, "GREETING_SECONDS", -1)
+    server = tcp.BoundedServer("127.0.0.1", 0, LateReader)
+    with closing(server.socket), connect(server.port) as client:
+        client.sendall(b"in time\n")
+        server.handle_request()
+        assert client.recv(100) == b"in time\n"
 
 
 def test_a_reader_that_falls_behind_does_not_hold_up_publishing():

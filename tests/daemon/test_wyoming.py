@@ -2,9 +2,12 @@
 
 import asyncio
 import json
+import os
 import re
 import signal
+import time
 from contextlib import ExitStack, closing
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -17,6 +20,7 @@ from wyoming.wake import Detect, Detection
 from zeroconf import Zeroconf
 
 from phayang.audio.files import read_pcm
+from phayang.daemon import tcp
 from phayang.daemon.tcp import MAX_CONNECTIONS
 from phayang.daemon.wyoming import session
 from phayang.daemon.wyoming.engine import MAX_TRANSCRIPTIONS, Engine, Settings
@@ -154,13 +158,34 @@ def test_a_client_that_goes_quiet_or_never_stops_is_answered(config, tmp_path, m
         assert b"nothing came" in exchange(server.port, CHUNK)
 
 
+def test_the_time_that_the_server_takes_is_not_held_against_a_client(config, tmp_path, monkeypatch, say):
+    """As on a slow board, where decoding one event outlasts the lease."""
+    close = session._Stream.close
+
+    def close_late(stream):
+        with monkeypatch.context() as patch:
+            patch.setattr(tcp, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + 3600))
+            server.service_actions()
+        close(stream)
+
+    monkeypatch.setattr(session._Stream, "close", close_late)
+    with session.WyomingServer("127.0.0.1", 0, engine(str(tmp_path / "commands.yaml"))) as server:
+        assert transcribe(server.port, say(ENLARGE)) == [ENLARGE]
+
+
+def test_a_wake_phrase_typed_in_two_ways_is_offered_once():
+    settings = Settings("compact", None, None, Dictation(), ["สวัสดี บ้าน", "สวัสดีบ้าน"], "compact", None)
+    assert Engine(settings).wake_names == ["สวัสดีบ้าน"]
+
+
 def test_it_runs_as_a_service_and_is_announced(serve, notify_socket, say, tmp_path):
     env = {"NOTIFY_SOCKET": notify_socket.getsockname(), "WATCHDOG_USEC": "400000"}
-    daemon = serve("--zeroconf", "phayang-test", env=env)
+    name = f"phayang-test-{os.getpid()}"
+    daemon = serve("--zeroconf", name, env=env)
     assert [notify_socket.recv(4096) for _ in range(2)] == [b"READY=1", b"WATCHDOG=1"]
     with closing(Zeroconf(interfaces=["127.0.0.1"])) as browser:
         kind = "_wyoming._tcp.local."
-        found = daemon.wait_for(lambda: browser.get_service_info(kind, f"phayang-test.{kind}"))
+        found = daemon.wait_for(lambda: browser.get_service_info(kind, f"{name}.{kind}"))
     assert (found.parsed_addresses(), found.port) == (["127.0.0.1"], daemon.port)
 
     for text, report, heard in [

@@ -4,7 +4,7 @@ import argparse
 import shutil
 import sys
 import time
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,14 +46,14 @@ def _config(args: argparse.Namespace) -> "Config":
     from phayang.daemon.config import DEFAULT_SET, Config, WebConfig, read_config
 
     config = Config() if args.config is None else read_config(args.config)
-    dictation = dictation_from(args)
+    typed, unset = asdict(dictation_from(args)).items(), asdict(Dictation())
     given = {
         "sets": None if args.commands is None else {DEFAULT_SET: Path(args.commands)},
         "model": args.model,
         "threshold": args.threshold,
         "device": args.device,
         "trigger": None if args.wake is None else replace(config.trigger, wake=args.wake),
-        "dictation": None if dictation == Dictation() else dictation,
+        "dictation": replace(config.dictation, **{key: value for key, value in typed if value != unset[key]}),
         "web": None if args.port is None else replace(config.web or WebConfig(), port=args.port),
     }
     return replace(config, **{key: value for key, value in given.items() if value is not None})

@@ -70,11 +70,15 @@ class Kiosk:
             for part in (self._pins, self._speaker, self._dispatcher, self._source):
                 stack.callback(part.close)
             self._attach_devices(self.setup.config)
+            server = None
             if self.setup.config.web:
                 from phayang.daemon.web import WebServer
 
-                stack.enter_context(WebServer(self))
+                server = WebServer(self)
+            self._turned = time.monotonic()
             self._report_status()
+            if server:  # only now, or its first client would find no status
+                stack.enter_context(server)
             _set_aside_long_lived_objects()
             self._service.notify("READY=1")
             try:

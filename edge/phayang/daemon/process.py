@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
+from typing import IO
 
 from phayang.errors import PhayangError
 
@@ -26,14 +27,19 @@ def run_program(
     except (OSError, ValueError) as error:
         raise PhayangError(f"cannot start {name} ({getattr(error, 'strerror', None) or error})") from error
     deadline = time.monotonic() + timeout
-    unsent: bytes | None = stdin
-    with process:
-        while process.returncode is None:
-            with contextlib.suppress(subprocess.TimeoutExpired):
-                process.communicate(unsent, timeout=0.1)
-            unsent = None
-            if process.poll() is None and (stopping.is_set() or time.monotonic() > deadline):
-                os.killpg(process.pid, signal.SIGKILL)  # with whatever it has started
-                raise PhayangError(f"{name} was still running, and was ended")
+    # `communicate` sends no more once it has timed out, which a slow reader or a busy machine would make it do.
+    threading.Thread(target=_send, args=(process.stdin, stdin), daemon=True).start()
+    while process.returncode is None:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(0.1)
+        if process.poll() is None and (stopping.is_set() or time.monotonic() > deadline):
+            os.killpg(process.pid, signal.SIGKILL)  # with whatever it has started
+            process.wait()
+            raise PhayangError(f"{name} was still running, and was ended")
     if process.returncode:
         raise PhayangError(f"{name} ended with status {process.returncode}")
+
+
+def _send(pipe: IO[bytes], data: bytes) -> None:
+    with contextlib.suppress(BrokenPipeError), pipe:  # a program need not read it
+        pipe.write(data)

@@ -28,6 +28,7 @@ class Service:
         self._feed_every = int(microseconds) / 4e6 if watched else math.inf
         self._fed = time.monotonic()
         self._reload_wanted = False
+        self._terminals = [descriptor for descriptor in range(3) if os.isatty(descriptor)]
         self.stopping = False
         logging.basicConfig(format="%(message)s")
         logging.getLogger("phayang").setLevel(logging.INFO)
@@ -62,7 +63,8 @@ class Service:
         return True
 
     def _on_signal(self, number: int, _frame: FrameType | None) -> None:
-        if number == signal.SIGHUP:
+        # The same signal says that the terminal was closed. Nobody could then see or end us, holding the microphone.
+        if number == signal.SIGHUP and all(map(os.isatty, self._terminals)):
             self._reload_wanted = True
         elif not self.stopping:
             self.stopping = True

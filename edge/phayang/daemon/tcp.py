@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import select
 import socket
 import socketserver
 import sys
@@ -16,6 +17,11 @@ MAX_CONNECTIONS = 64
 GREETING_SECONDS = 10.0  # for the first whole request, however slowly it trickles in
 
 _log = logging.getLogger(__name__)
+
+
+def has_unread(connection: socket.socket) -> bool:
+    """If so, it is the server that is behind, and the client is not to blame for the wait."""
+    return bool(select.select([connection], [], [], 0)[0])
 
 
 @dataclass(slots=True)
@@ -76,8 +82,9 @@ class BoundedServer(socketserver.ThreadingTCPServer):
     def service_actions(self) -> None:
         self.turned = time.monotonic()
         with self._changed:
-            for connection in [key for key, lease in self._leases.items() if lease.expires < time.monotonic()]:
-                self._cut_off(connection)
+            for connection, lease in list(self._leases.items()):
+                if lease.expires < time.monotonic() and (lease.proven or not has_unread(connection)):
+                    self._cut_off(connection)
 
     def shutdown_request(self, request: Any) -> None:
         with self._changed:

@@ -5,7 +5,6 @@ import json
 import logging
 import mimetypes
 import queue
-import select
 import threading
 import time
 from http import HTTPStatus
@@ -16,7 +15,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 from phayang.daemon.access import COOKIE, Refusal, check_site, check_token
 from phayang.daemon.events import Subscription, encode
-from phayang.daemon.tcp import BoundedServer
+from phayang.daemon.tcp import BoundedServer, has_unread
 from phayang.errors import PhayangError
 
 if TYPE_CHECKING:
@@ -108,6 +107,9 @@ class _Handler(BaseHTTPRequestHandler):
                 self._send_json(kiosk.commands())
             case ("POST", "/commands") | ("POST" | "DELETE", "/talk"):
                 self._control(url.path, body)
+            case "GET", "/pages" if self._config.pages:  # or its relative links would lead out of the folder
+                self._extra_headers["Location"] = "/pages/"
+                self._start(HTTPStatus.FOUND, length=0)
             case "GET", path:
                 self._send_page(path)
             case _:
@@ -167,7 +169,7 @@ class _Handler(BaseHTTPRequestHandler):
                 event = subscription.events.get(timeout=_TICK_SECONDS)
                 message = b"id: %s\ndata: %s\n\n" % (event["id"].encode(), encode(event))
             except queue.Empty:
-                if self.server.closing.is_set() or select.select([self.connection], [], [], 0)[0]:
+                if self.server.closing.is_set() or has_unread(self.connection):
                     return
                 if not with_level and time.monotonic() - written < _KEEP_ALIVE_SECONDS:
                     continue

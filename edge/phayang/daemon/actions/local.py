@@ -25,9 +25,9 @@ class Program:
         arguments = table.arguments("run")
         if any(names_in(table.texts("run")[0])):
             raise table.error("run", "a slot cannot choose the program. Pass it as an argument.")
-        if Path(arguments[0]).name in _SHELLS:
+        if any(Path(argument).name in _SHELLS for argument in arguments):  # perhaps behind sudo or env
             for option, script in pairwise(arguments[1:]):
-                if re.fullmatch("-[a-z]*c", option) and any(names_in(script)):
+                if re.fullmatch("-[a-z]*c[eux]*", option) and any(names_in(script)):
                     example = '["sh", "-c", \'echo "$1"\', "sh", "{slot}"]'
                     raise table.error("run", f"the shell would run the slot as code. Pass it apart: {example}.")
         return cls(arguments, table.resolve("."))

@@ -17,6 +17,7 @@ from phayang.grammar import Commands, load_commands
 from phayang.languages import NAMES, THAI, language_of
 from phayang.model import load_model
 from phayang.results import Utterance
+from phayang.thai.text import phrase_key
 
 PROGRAM = "phayang"  # part of Home Assistant's unique id: never change it
 MAX_TRANSCRIPTIONS = 12
@@ -40,7 +41,7 @@ class Engine:
         self._dictation = settings.commands is None
         language = settings.dictation if settings.commands is None else load_commands(settings.commands, digits=True)
         self.speech = Pool(lambda: Recognizer(model, language, threshold=settings.threshold), MAX_TRANSCRIPTIONS)
-        self.wake_names = list(dict.fromkeys(phrase.strip() for phrase in settings.wake))
+        self.wake_names = list({phrase_key(phrase): phrase.strip() for phrase in settings.wake}.values())
         self.wake: Pool | None = None
         if self.wake_names:
             wake_model, phrases = load_model(settings.wake_model), wake_commands(self.wake_names)

@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import math
 import socket
 import socketserver
 import time
@@ -15,7 +16,7 @@ from wyoming.wake import Detection, NotDetected
 
 from phayang.audio.convert import Converter, Pcm
 from phayang.audio.resample import SAMPLE_RATE
-from phayang.daemon.tcp import BoundedServer
+from phayang.daemon.tcp import BoundedServer, has_unread
 from phayang.daemon.wyoming.engine import Engine
 from phayang.daemon.wyoming.frames import audio_format, read_event, samples_of
 from phayang.daemon.wyoming.pool import Borrower, Pool
@@ -24,6 +25,7 @@ from phayang.results import Utterance
 
 IDLE_SECONDS = 30.0
 MAX_SPEECH_SECONDS = 300
+_LEASE_SECONDS = IDLE_SECONDS + 5  # for an event that trickles in; else the socket's timeout comes first, and answers
 _STEP_FRAMES = 4096  # converted at once, so that a large chunk needs no more memory than a small one
 
 _log = logging.getLogger(__name__)
@@ -82,9 +84,10 @@ class _Session(socketserver.StreamRequestHandler):
         self._waiting_since: float | None = None
         try:
             while event := read_event(self.rfile):
-                self.server.renew(self.connection, IDLE_SECONDS + 5)  # the socket's timeout comes first, and answers
                 self._waiting_since = None
+                self.server.renew(self.connection, math.inf)  # the time that we take is not held against the client
                 self._on_event(event)
+                self.server.renew(self.connection, _LEASE_SECONDS)
                 self._waiting_since = time.monotonic()
             if self._stream:
                 self._on_stop()
@@ -97,7 +100,7 @@ class _Session(socketserver.StreamRequestHandler):
 
     def idle_seconds(self) -> float:
         since = self._waiting_since
-        return 0.0 if since is None else time.monotonic() - since
+        return 0.0 if since is None or has_unread(self.connection) else time.monotonic() - since
 
     def hang_up(self) -> None:
         """Ends the input only, so that what was heard is still answered."""
