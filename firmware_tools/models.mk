@@ -15,10 +15,10 @@ models: model-compact model-accurate ## train everything that ships, from CORPUS
 	$(TOOLS) fit-dictation models/accurate --corpus "$(CORPUS)" --work "$(WORK)"
 
 model-compact model-accurate: model-%: env-neural mixture-model
-	$(TOOLS) train $(DATA) --network $* --out models/$*
+	$(TOOLS) train $(DATA) --hold-out --network $* --out models/$*
 	$(TOOLS) calibrate models/$* --corpus "$(CORPUS)/train"
 
 mixture-model: env-tools ## train only the lexicon and the Gaussian mixtures, without PyTorch
 	$(TOOLS) lexicon --corpus "$(CORPUS)" --out models/thai
-	$(TOOLS) train $(DATA) --out $(MIXTURE_MODEL)
+	$(TOOLS) train $(DATA) --hold-out --out $(MIXTURE_MODEL)
 	$(TOOLS) calibrate $(MIXTURE_MODEL) --corpus "$(CORPUS)/train"

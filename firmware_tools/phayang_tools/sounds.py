@@ -1,39 +1,49 @@
 """The decoded audio of a corpus, kept in a work folder so that it is decoded once."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
 from tqdm import tqdm
 
 from phayang.audio.convert import Pcm
-from phayang.cli.output import report
-from phayang.errors import PhayangError
-from phayang_tools.corpus import Clip, load_pcm
-from phayang_tools.storage import save_arrays
+from phayang_tools.corpus import Clip, Dropped, read_samples
+from phayang_tools.storage import load_arrays, map_stream, save_arrays, save_stream
+
+
+def digest(values: Iterable[object]) -> str:
+    total = hashlib.sha256()
+    for value in values:
+        total.update(repr(value).encode(errors="backslashreplace"))
+    return total.hexdigest()[:12]
+
+
+def file_identity(path: Path) -> tuple[object, ...]:
+    """The time is part of it, since a clip that is recorded again for a fixed length keeps its size."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return (path.name,)
+    return path.name, status.st_size, status.st_mtime_ns
 
 
 def fingerprint(clips: Sequence[Clip]) -> str:
     """Changes when the recordings do, so that nothing is resumed from the work on other ones."""
-    sizes = [(clip.audio.name, clip.speaker, clip.audio.stat().st_size if clip.audio.exists() else 0) for clip in clips]
-    return hashlib.sha256(repr(sizes).encode()).hexdigest()[:12]
+    return digest((file_identity(clip.audio), clip.speaker, clip.segment) for clip in clips)
 
 
-def _load_or_report(clip: Clip) -> Pcm:
-    try:
-        return load_pcm(clip.audio)
-    except PhayangError as error:
-        report(f"left out: {error}")
-        return np.zeros(0, np.int16)
+def load_sounds(clips: Sequence[Clip], work: Path, dropped: Dropped) -> list[Pcm]:
+    """Each clip's samples, mapped from the disk. One that cannot be read is dropped, and comes back empty."""
+    samples = work / f"sounds-{fingerprint(clips)}.pcm"
+    index, lengths = samples.with_suffix(".npz"), []
 
+    def decoded() -> Iterator[Pcm]:
+        for pcm in tqdm(read_samples(clips, dropped), "reading audio", len(clips), disable=None):
+            lengths.append(len(pcm))
+            yield pcm
 
-def load_sounds(clips: Sequence[Clip], work: Path) -> list[Pcm]:
-    """Each clip's samples. One that cannot be read is named, and comes back empty."""
-    path = work / f"sounds-{fingerprint(clips)}.npz"
-    if not path.exists():
-        sounds = [_load_or_report(clip) for clip in tqdm(clips, "reading audio", disable=None)]
-        ends = np.cumsum([len(pcm) for pcm in sounds], dtype=np.int64)
-        save_arrays(path, samples=np.concatenate([np.zeros(0, np.int16), *sounds]), ends=ends)
-    with np.load(path) as saved:
-        return np.split(saved["samples"], saved["ends"])[:-1]
+    if not (samples.exists() and index.exists()):
+        save_stream(samples, decoded())
+        save_arrays(index, ends=np.cumsum(lengths, dtype=np.int64))
+    return np.split(map_stream(samples, np.int16), load_arrays(index)["ends"])[:-1]

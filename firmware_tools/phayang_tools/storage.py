@@ -1,22 +1,48 @@
 """Files in a work folder appear whole or not at all, so that training can resume from whatever is there."""
 
-from collections.abc import Iterator
+import os
+import secrets
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
+    """It outlasts a power cut. Two workers may write one file at once: the later one stays."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    unfinished = path.with_name(path.name + ".new")
-    with unfinished.open("wb") as file:
-        yield file
-    unfinished.replace(path)
+    unfinished = path.with_name(f"{path.name}.{secrets.token_hex(4)}.new")
+    try:
+        with unfinished.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        unfinished.replace(path)
+    finally:
+        unfinished.unlink(missing_ok=True)
 
 
 def save_arrays(path: Path, **arrays: Any) -> None:
     with whole_file(path) as file:
         np.savez(file, **arrays)
+
+
+def load_arrays(path: Path) -> dict[str, NDArray[Any]]:
+    with np.load(path) as saved:
+        return dict(saved)
+
+
+def save_stream(path: Path, parts: Iterable[NDArray[Any]]) -> None:
+    """The parts end to end, with no heading. Only one is in memory at a time."""
+    with whole_file(path) as file:
+        for part in parts:
+            file.write(part.tobytes())
+
+
+def map_stream(path: Path, dtype: DTypeLike) -> NDArray[Any]:
+    """Read from the disk as it is used, so it may be larger than memory."""
+    return np.asarray(np.memmap(path, dtype, "c")) if path.stat().st_size else np.zeros(0, dtype)

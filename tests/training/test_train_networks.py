@@ -8,12 +8,14 @@ from phayang import load_model
 from phayang.scores import score
 from phayang_tools.alignment import load_alignments
 from phayang_tools.export import export
+from phayang_tools.mixture.options import MixtureOptions
 from phayang_tools.mixture.train import train_mixtures
 from phayang_tools.neural import listener, student
 from phayang_tools.neural.batches import Batches
 from phayang_tools.neural.network import Network
 from phayang_tools.neural.teacher import Lessons
 from phayang_tools.neural.train import train_network
+from phayang_tools.workers import Workers
 from phayang_tools.workfolder import WorkFolder, load_units
 
 
@@ -26,7 +28,7 @@ def work(make_corpus, corpus, tmp_path_factory):
         for name, value in {"ENCODER": "openai/whisper-tiny", "WIDTH": 384, "DEPTH": 2, "TAPS": (1, 2)}.items():
             patch.setattr(listener, name, value)
         patch.setattr(student, "_WARM_UP", 5)
-        train_network("compact", work, train_mixtures(work, quick=True, seed=1), steps=100, seed=1)
+        train_network("compact", work, train_mixtures(work, MixtureOptions(quick=True)), 100, 1, Workers())
     return work
 
 

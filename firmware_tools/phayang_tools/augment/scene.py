@@ -18,10 +18,14 @@ _BANK_SAMPLES = 8 * RATE
 _AUDIO_SUFFIXES = {".flac", ".mp3", ".ogg", ".opus", ".wav"}
 
 
-def read_noises(corpora: Sequence[Path]) -> list[Pcm]:
+def noise_paths(corpora: Sequence[Path]) -> list[Path]:
     """The recordings in each corpus's `noise` folder."""
-    paths = [path for corpus in corpora for path in sorted(corpus.glob("noise/*")) if path.suffix in _AUDIO_SUFFIXES]
-    return [load_pcm(path) for path in paths]
+    paths = [path for corpus in corpora for path in sorted(corpus.glob("noise/*"))]
+    return [path for path in paths if path.suffix.lower() in _AUDIO_SUFFIXES and not path.name.startswith(".")]
+
+
+def read_noises(corpora: Sequence[Path]) -> list[Pcm]:
+    return [load_pcm(path) for path in noise_paths(corpora)]
 
 
 def _stretch(sound: Sound, length: int, rng: np.random.Generator) -> Sound:

@@ -39,7 +39,7 @@ class Recording:
         return cls(pcm, f0, _find_pulses(upright[: len(pcm)], f0))
 
 
-@numba.njit(cache=True)
+@numba.njit(nogil=True, cache=True)
 def _find_pulses(wave: Sound, f0: NDArray[np.float32]) -> NDArray[np.int64]:
     pulses, at, locked = [0], 0, False
     while at // HOP < len(f0) - 3:
@@ -70,7 +70,7 @@ def _sample(pcm: Pcm, position: float) -> float:
     return (b + 0.5 * x * (c - a + x * (2 * a - 5 * b + 4 * c - d + x * (3 * (b - c) + d - a)))) / 32768
 
 
-@numba.njit(cache=True, fastmath=True)
+@numba.njit(nogil=True, cache=True, fastmath=True)
 def resample(pcm: Pcm, start: float, speed: float, length: int) -> Sound:
     """As a tape played at `speed`: pitch, formants and tempo move together, and nothing else is harmed."""
     sound = np.empty(length, np.float32)
@@ -87,7 +87,7 @@ def resynthesise(recording: Recording, source: NDArray[np.float64], f0: NDArray[
     return _overlap_add(recording.pcm, recording.f0, recording.pulses, source, f0.astype(np.float64), formants)
 
 
-@numba.njit(cache=True, fastmath=True)
+@numba.njit(nogil=True, cache=True, fastmath=True)
 def _overlap_add(
     pcm: Pcm,
     old_f0: NDArray[np.float32],

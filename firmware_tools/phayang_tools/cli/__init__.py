@@ -18,7 +18,7 @@ VERBS = {
 }
 
 EXTRA_OF_MODULE = {
-    **dict.fromkeys(["jiwer", "numba", "scipy", "tqdm"], "tools"),
+    **dict.fromkeys(["distributed", "jiwer", "numba", "scipy", "threadpoolctl", "tqdm"], "tools"),
     **dict.fromkeys(["flatbuffers", "huggingface_hub", "safetensors", "torch"], "neural"),
 }
 

@@ -1,49 +1,110 @@
-"""Diagonal Gaussian mixtures, one for each state, fitted to labelled frames."""
+"""Diagonal Gaussian mixtures, one for each state, and their re-estimation from sums that add up across shards."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from phayang_tools.alignment import SILENCE
-
 Floats = NDArray[np.float32]
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]  # `map`, perhaps over several cores
+Sums = NDArray[np.float64]  # a row: the weighted sums of frames, of their squares, and their count
 
-_FRAMES_A_GAUSSIAN = 40
-_SILENCE_SHARE = 4  # silence holds every kind of noise, so it gets this many times the Gaussians of a state
 _PRIOR_FRAMES = 10  # how hard a variance is drawn toward its state's
 _VARIANCE_FLOOR = 0.02  # of the variance of all frames
-
-
-@dataclass(frozen=True)
-class Mixture:
-    means: Floats
-    variances: Floats
-    log_weights: Floats
-
-    def linear_form(self) -> Floats:
-        """A Gaussian's log density is its row of this, times `expand(frame)`."""
-        precision = 1 / self.variances
-        constant = self.log_weights - 0.5 * (np.log(self.variances) + self.means**2 * precision).sum(1)
-        return np.column_stack([self.means * precision, -0.5 * precision, constant]).astype(np.float32)
-
-    def split(self, size: int) -> "Mixture":
-        """Grown toward `size` by moving two copies of the heaviest Gaussians 0.2 deviations apart."""
-        heaviest = np.argsort(-self.log_weights, kind="stable")[: max(0, size - len(self.means))]
-        order = np.concatenate([np.arange(len(self.means)), heaviest])
-        side = np.zeros(len(order), np.float32)
-        side[heaviest], side[len(self.means) :] = -1, 1
-        means = self.means[order] + 0.2 * side[:, None] * np.sqrt(self.variances[order])
-        return Mixture(means, self.variances[order], self.log_weights[order] - np.abs(side) * np.float32(np.log(2)))
+_LEAST_FRAMES = 3  # a Gaussian with fewer is dropped
 
 
 def expand(frames: NDArray[Any]) -> Floats:
     values = frames.astype(np.float32)
     return np.column_stack([values, values**2, np.ones(len(values), np.float32)])
+
+
+@dataclass(frozen=True)
+class Mixtures:
+    """State s has the Gaussians from `offsets[s]` up to `offsets[s + 1]`."""
+
+    means: Floats
+    variances: Floats
+    log_weights: Floats
+    offsets: NDArray[np.int64]
+    counts: Floats  # the frames that each state was fitted to
+
+    @classmethod
+    def blank(cls, states: int, width: int) -> "Mixtures":
+        zeros = np.zeros((states, width), np.float32)
+        return cls(zeros, zeros + 1, zeros[:, 0], np.arange(states + 1), zeros[:, 0])
+
+    @cached_property
+    def _forms(self) -> Floats:
+        """A Gaussian's log density is its row of this, times `expand(frame)`."""
+        precision = 1 / self.variances
+        constant = self.log_weights - 0.5 * (np.log(self.variances) + self.means**2 * precision).sum(1)
+        return np.column_stack([self.means * precision, -0.5 * precision, constant]).astype(np.float32)
+
+    def arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: getattr(self, name) for name in ("means", "variances", "log_weights", "offsets", "counts")}
+
+    def score(self, frames: NDArray[Any], states: Iterable[int]) -> Floats:
+        """[frames, states]: the log density of each state's best Gaussian, as on the device."""
+        chosen = np.fromiter(states, np.int64)
+        sizes = self.offsets[chosen + 1] - self.offsets[chosen]
+        rows = np.repeat(self.offsets[chosen] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        scores: Floats = _best_of_each(self._forms[rows] @ expand(frames).T, sizes)
+        return scores
+
+    def sums(self, frames: NDArray[Any], labels: NDArray[np.int32], weights: Floats) -> Sums:
+        """A row for each Gaussian. Each frame is shared among the Gaussians of the state that labels it."""
+        sums: Sums = _share_out(self._forms, self.offsets, frames, labels, weights)
+        return sums
+
+    def split(self, sizes: NDArray[np.int64]) -> "Mixtures":
+        """Each state grown toward its size, by moving two copies of its heaviest Gaussians 0.2 deviations apart."""
+        orders, sides = [], []
+        for start, end, size in zip(self.offsets, self.offsets[1:], sizes, strict=False):
+            heaviest = np.argsort(-self.log_weights[start:end], kind="stable")[: max(0, size - (end - start))]
+            orders.append(start + np.concatenate([np.arange(end - start), heaviest]))
+            sides.append(np.zeros(len(orders[-1]), np.float32))
+            sides[-1][heaviest], sides[-1][end - start :] = -1, 1
+        order, side = np.concatenate(orders), np.concatenate(sides)
+        return Mixtures(
+            self.means[order] + 0.2 * side[:, None] * np.sqrt(self.variances[order]),
+            self.variances[order],
+            self.log_weights[order] - np.abs(side) * np.float32(np.log(2)),
+            np.cumsum([0, *map(len, orders)]),
+            self.counts,
+        )
+
+    def reestimated(self, sums: Sums) -> "Mixtures":
+        """The mixtures that fit `sums` best. A state without frames gets the Gaussian of all frames."""
+        starts, width = self.offsets[:-1], self.means.shape[1]
+        state = np.repeat(np.arange(len(starts)), np.diff(self.offsets))
+        of_states, overall = np.add.reduceat(sums, starts), sums.sum(0, keepdims=True)
+        counts = of_states[:, -1].copy()
+        floor = _VARIANCE_FLOOR * (_moments(overall, width)[1] + 1e-3)
+
+        unseen = counts < 1e-3
+        of_states[unseen], sums = overall / overall[0, -1], np.where(unseen[state, None], 0, sums)
+        sums[starts[unseen]] = of_states[unseen]
+        kept = sums[:, -1] >= np.minimum(_LEAST_FRAMES, np.maximum.reduceat(sums[:, -1], starts))[state]
+        sums, state = sums[kept], state[kept]
+
+        means, variances = _moments(sums, width)
+        pooled, frames = _moments(of_states, width)[1][state] + floor, sums[:, -1:]
+        variances = np.maximum((frames * variances + _PRIOR_FRAMES * pooled) / (frames + _PRIOR_FRAMES), floor)
+        log_weights = np.log(frames[:, 0] / np.bincount(state, frames[:, 0])[state])
+        offsets = np.cumsum([0, *np.bincount(state)])
+        single = np.float32
+        return Mixtures(
+            means.astype(single), variances.astype(single), log_weights.astype(single), offsets, counts.astype(single)
+        )
+
+
+def _moments(sums: Sums, width: int) -> tuple[Sums, Sums]:
+    means = sums[:, :width] / sums[:, -1:]
+    return means, np.maximum(sums[:, width:-1] / sums[:, -1:] - means**2, 0)
 
 
 @numba.njit(nogil=True, cache=True, fastmath=True)
@@ -59,64 +120,37 @@ def _best_of_each(densities: Floats, sizes: NDArray[np.int64]) -> Floats:
     return np.ascontiguousarray(best.T)
 
 
-class Mixtures:
-    """A mixture for every state."""
-
-    def __init__(self, states: list[Mixture]) -> None:
-        self.states = states
-        self._forms = [mixture.linear_form() for mixture in states]
-
-    def score(self, frames: NDArray[np.int16], states: Iterable[int]) -> Floats:
-        """[frames, states]: the log density of each state's best Gaussian, as on the device."""
-        forms = [self._forms[state] for state in states]
-        scores: Floats = _best_of_each(np.concatenate(forms) @ expand(frames).T, np.array([len(f) for f in forms]))
-        return scores
-
-    def arrays(self) -> dict[str, NDArray[Any]]:
-        names = ("means", "variances", "log_weights")
-        arrays = {name: np.concatenate([getattr(mixture, name) for mixture in self.states]) for name in names}
-        return {**arrays, "offsets": np.cumsum([0, *(len(mixture.means) for mixture in self.states)])}
-
-
-@dataclass(frozen=True)
-class LabelledFrames:
-    frames: NDArray[np.int16]
-    labels: NDArray[np.int32]
-    weights: Floats
-
-    @classmethod
-    def join(cls, parts: Sequence["LabelledFrames"]) -> "LabelledFrames":
-        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
-
-    def of_each(self, states: int) -> list[NDArray[np.int64]]:
-        """The numbers of each state's frames."""
-        return np.split(np.argsort(self.labels, kind="stable"), np.cumsum(np.bincount(self.labels, None, states))[:-1])
+@numba.njit(nogil=True, cache=True)
+def _share_out(
+    forms: Floats, offsets: NDArray[np.int64], frames: NDArray[Any], labels: NDArray[np.int32], weights: Floats
+) -> Sums:
+    width, sums = frames.shape[1], np.zeros(forms.shape)
+    expanded, shares = np.ones(2 * width + 1, np.float32), np.empty(np.diff(offsets).max(), np.float32)
+    for frame in range(len(frames)):
+        if weights[frame] == 0:
+            continue
+        for index in range(width):
+            expanded[index] = frames[frame, index]
+            expanded[width + index] = expanded[index] * expanded[index]
+        first, count = offsets[labels[frame]], offsets[labels[frame] + 1] - offsets[labels[frame]]
+        best, total = np.float32(-np.inf), 0.0
+        for gaussian in range(count):
+            shares[gaussian] = _dot(forms[first + gaussian], expanded)
+            best = max(best, shares[gaussian])
+        for gaussian in range(count):
+            shares[gaussian] = np.exp(shares[gaussian] - best) if shares[gaussian] > best - 12 else 0
+            total += shares[gaussian]
+        for gaussian in range(count):
+            if shares[gaussian] > 0:
+                share, row = weights[frame] * shares[gaussian] / total, sums[first + gaussian]
+                for index in range(len(expanded)):
+                    row[index] += share * expanded[index]
+    return sums
 
 
-def fit(data: LabelledFrames, states: int, size: int, start: Mixtures | None, mapper: Mapper) -> Mixtures:
-    """Two rounds of expectation-maximisation in each state, after growing `start` toward `size` Gaussians."""
-    sample = data.frames[::7].astype(np.float32)
-    overall = Mixture(sample.mean(0, keepdims=True), sample.var(0, keepdims=True) + 1, np.zeros(1, np.float32))
-    members, width = data.of_each(states), data.frames.shape[1]
-
-    def fit_state(state: int) -> Mixture:
-        if len(members[state]) < 2:
-            return overall
-        expanded, weights = expand(data.frames[members[state]]), data.weights[members[state]]
-        pooled = expanded[:, :width].var(0) + _VARIANCE_FLOOR * overall.variances[0]
-        allowed = min(size * (_SILENCE_SHARE if state == SILENCE else 1), len(weights) // _FRAMES_A_GAUSSIAN)
-        mixture = start.states[state].split(allowed) if start else overall
-        for _ in range(2 if len(mixture.means) > 1 else 1):
-            densities = mixture.linear_form() @ expanded.T
-            shares = np.exp(np.maximum(densities - densities.max(0), -30))
-            sums = (shares * (weights / shares.sum(0))) @ expanded
-            sums = sums[sums[:, -1] >= min(3, sums[:, -1].max())]
-            counts = sums[:, -1:]
-            means = sums[:, :width] / counts
-            scatter = np.maximum(sums[:, width:-1] - counts * means**2, 0)
-            variances = (scatter + _PRIOR_FRAMES * pooled) / (counts + _PRIOR_FRAMES)
-            variances = np.maximum(variances, _VARIANCE_FLOOR * overall.variances)
-            mixture = Mixture(means, variances, np.log(counts[:, 0] / counts.sum()))
-        return mixture
-
-    return Mixtures(list(mapper(fit_state, range(states))))
+@numba.njit(nogil=True, cache=True, fastmath=True)
+def _dot(form: Floats, expanded: Floats) -> np.float32:
+    total = np.float32(0)
+    for index in range(len(form)):
+        total += form[index] * expanded[index]
+    return total

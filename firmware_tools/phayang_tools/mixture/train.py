@@ -1,137 +1,131 @@
-"""Viterbi training: phones from a flat start, then tied onsets and rhymes with growing mixtures."""
+"""Viterbi training: phones from a flat start, then tied units with growing mixtures."""
 
-import os
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+import json
+import shutil
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from tqdm import tqdm
+from numpy.typing import NDArray
 
-from phayang.cli.output import report
-from phayang.errors import PhayangError
-from phayang.units import Units
-from phayang_tools.alignment import SILENCE, Alignment, Transcript, load_alignments, outliers, save_alignments
-from phayang_tools.features import cepstra, log_mel
-from phayang_tools.mixture.copies import altered_copies
-from phayang_tools.mixture.gaussians import LabelledFrames, Mapper, Mixtures, expand, fit
-from phayang_tools.mixture.phones import PHONES, flat_start, loud_frames, silence_bonus
-from phayang_tools.storage import save_arrays
+from phayang_tools.alignment import outliers, save_alignments
+from phayang_tools.augment.scene import noise_paths
+from phayang_tools.corpus import is_held_out
+from phayang_tools.features import FEATURES
+from phayang_tools.mixture import tasks
+from phayang_tools.mixture.copies import make_copies
+from phayang_tools.mixture.gaussians import Mixtures
+from phayang_tools.mixture.options import MixtureOptions
+from phayang_tools.mixture.passes import NoSpeechError, Pass, Sweeper, grown, load_mixtures, run_passes, save_mixtures
+from phayang_tools.mixture.phones import PHONES
+from phayang_tools.mixture.shards import SHARD_CLIPS, TOO_SHORT, Shard, extract_features
+from phayang_tools.sounds import digest, file_identity
+from phayang_tools.storage import load_arrays, save_arrays, whole_file
 from phayang_tools.unit_sets import unit_set
-from phayang_tools.workfolder import WorkFolder, save_units
+from phayang_tools.unit_sets.base import UnitSet
+from phayang_tools.workers import Workers, local_workers
+from phayang_tools.workfolder import MISFIT, WorkFolder, load_units, save_units, speaker_weights
 
-Alignments = list[Alignment | None]
-LONGEST_CLIP_SECONDS = 60
-
-
-@dataclass(frozen=True)
-class Recipe:
-    phone_sizes: Sequence[int]  # Gaussians a state, pass by pass
-    rounds: Sequence[Sequence[int]]  # likewise for the onsets and rhymes, whose states each round ties afresh
-    sizes_with_copies: Sequence[int]
-    states: int
+_ROUNDS_WITH_COPIES = 3
 
 
-_FULL = Recipe((1, 1, 1, 1, 1, 2, 2, 4, 4, 8, 8), ((1, 2, 4), (1, 2, 4, 8, 8)), (8, 8, 8), 820)
-_QUICK = Recipe((1, 1, 1, 1, 2, 4), ((1, 2, 4),), (), 500)
+def train_mixtures(work: WorkFolder, options: MixtureOptions, workers: Workers | None = None) -> Path:
+    """Returns the folder that holds units.json, mixture.npz and alignments.json."""
+    if workers is None:
+        with local_workers() as workers:
+            return train_mixtures(work, options, workers)
+    units = unit_set(options.units, options.onset_states, options.rhyme_states)
+    noises = digest(map(file_identity, noise_paths(work.corpora)))
+    folder = work.stage(options.stage_name, (options, units, noises))
+    if (folder / "mixture.npz").exists():
+        work.dropped.extend(json.loads((folder / "dropped.json").read_bytes()))
+    else:
+        _Trainer(work, options, workers).train(units, folder)
+    return folder
 
 
 class _Trainer:
-    def __init__(self, work: WorkFolder, mapper: Mapper) -> None:
-        self.work, self.mapper = work, mapper
-        self.features = list(mapper(lambda pcm: cepstra(log_mel(pcm)), work.sounds))
-        self.loud = list(mapper(lambda pcm: loud_frames(log_mel(pcm)), work.sounds))
+    def __init__(self, work: WorkFolder, options: MixtureOptions, workers: Workers) -> None:
+        self.work, self.options, self.workers = work, options, workers
+        self.paths, lengths, self.dropped = extract_features(work, workers)
+        work.dropped.extend(self.dropped)
+        self.usable, self.weights = lengths > 0, speaker_weights(work.clips, lengths.tolist())
+        held_out = np.array([is_held_out(clip) for clip in work.clips])
+        if options.hold_out and (self.usable & ~held_out).any():
+            self.weights[held_out] = 0
+        self.sweeper = self.every_clip = self._sweeper()
 
-    def flat_start(self) -> Alignments:
-        alignments: Alignments = []
-        for clip, words, frames in zip(self.work.clips, self.work.words, self.loud, strict=True):
-            if len(frames) > 100 * LONGEST_CLIP_SECONDS:
-                report(f"left out: {clip.audio}: longer than {LONGEST_CLIP_SECONDS} s. Cut it into sentences.")
-            usable = words and 0 < len(frames) <= 100 * LONGEST_CLIP_SECONDS
-            alignments.append(flat_start(words, frames) if usable else None)
-        return alignments
-
-    def labelled(self, alignments: Alignments, units: Units) -> LabelledFrames:
-        parts = [
-            LabelledFrames(frames, alignment.labels(len(frames), units), np.full(len(frames), weight, np.float32))
-            for frames, alignment, weight in zip(self.features, alignments, self.work.clip_weights, strict=True)
-            if alignment
+    def _sweeper(self) -> Sweeper:
+        if not self.usable.any():
+            raise NoSpeechError(self.work.corpora[0])
+        spans = (slice(first, first + SHARD_CLIPS) for first in range(0, len(self.usable), SHARD_CLIPS))
+        shards = [
+            Shard(path, span.start, self.usable[span], self.weights[span])
+            for path, span in zip(self.paths, spans, strict=True)
         ]
-        if not parts:
-            raise PhayangError(f"{self.work.corpora[0]}: no clip has sound that fits its text. Check manifest.tsv.")
-        return LabelledFrames.join(parts)
+        return Sweeper(self.work.corpora[0], shards, self.workers)
 
-    def passes(
-        self, title: str, alignments: Alignments, units: Units, sizes: Sequence[int]
-    ) -> tuple[Alignments, Mixtures]:
-        states, transcripts = units.state_count, [Transcript(w, units) if w else None for w in self.work.words]
-        nodes = [t and np.unique(t.states, return_inverse=True) for t in transcripts]
+    def train(self, units: UnitSet, folder: Path) -> None:
+        passes: list[Pass] = [partial(self._seed, units)]
+        for sizes in self.options.rounds:
+            passes += [partial(self._tie, units), *(partial(self._realign, size) for size in sizes)]
+        last = run_passes(self.options.units, folder, self._phones(), passes)
+        mixtures = load_mixtures(last) if self.options.quick else self._with_copies(last)
 
-        def realign(index: int) -> Alignment | None:
-            transcript, used = transcripts[index], nodes[index]
-            if not (transcript and used and alignments[index]):
-                return None
-            scores = mixtures.score(self.features[index], used[0])
-            scores[:, SILENCE] += silence_bonus(self.loud[index])
-            return transcript.align(scores, used[1])
+        save_units(folder, load_units(last))
+        shards = self.sweeper.shards
+        save_alignments(folder / "alignments.json", (a for shard in shards for a in tasks.alignments_of(shard, last)))
+        with whole_file(folder / "dropped.json") as file:
+            file.write(json.dumps(list(self.dropped)).encode())
+        save_mixtures(folder, mixtures)
+        shutil.rmtree(last)
 
-        mixtures = fit(self.labelled(alignments, units), states, 1, None, self.mapper)
-        for size in tqdm(sizes, title, disable=None):
-            alignments = list(self.mapper(realign, range(len(alignments))))
-            mixtures = fit(self.labelled(alignments, units), states, size, mixtures, self.mapper)
-        return alignments, mixtures
+    def _phones(self) -> Path:
+        """Returns the folder of the phones' alignments, and leaves out the clips that they fit badly."""
+        sizes = self.options.phone_sizes
+        name = "-".join(["phones", *["quick"] * self.options.quick, *["held-out"] * self.options.hold_out])
+        folder = self.work.stage(name, sizes)
+        passes = [self._flat_start, *(partial(self.sweeper.realign, PHONES, size) for size in sizes)]
+        last = run_passes("phones", folder, folder, passes)
+        if not (last / "misfits.npz").exists():
+            found = self.sweeper.each(partial(tasks.misfits, load_mixtures(last), last))
+            save_arrays(last / "misfits.npz", misfits=np.concatenate(list(found)))
+        misfits = load_arrays(last / "misfits.npz")["misfits"]
+        aligned = np.flatnonzero(~np.isnan(misfits))
+        self._leave_out(np.flatnonzero(self.usable & np.isnan(misfits)), TOO_SHORT)
+        self._leave_out(aligned[outliers(misfits[aligned])], MISFIT)
+        self.sweeper = self._sweeper()
+        return last
 
-    def without_misfits(self, alignments: Alignments, phones: Mixtures) -> Alignments:
-        def misfit(index: int) -> float:
-            alignment, frames = alignments[index], self.features[index]
-            assert alignment
-            labels, scores = (
-                alignment.labels(len(frames), PHONES)[::3],
-                phones.score(frames[::3], range(PHONES.state_count)),
-            )
-            return float((scores.max(1) - scores[np.arange(len(labels)), labels]).sum() / np.count_nonzero(labels))
+    def _leave_out(self, indices: NDArray[np.int64], reason: str) -> None:
+        self.usable = self.usable.copy()
+        self.usable[indices] = False
+        for index in indices:
+            for dropped in (self.dropped, self.work.dropped):
+                dropped.add(self.work.clips[index], reason, self.work.clips[index].text)
 
-        aligned = np.flatnonzero([alignment is not None for alignment in alignments])
-        bad = set(aligned[outliers(np.array(list(self.mapper(misfit, aligned))))])
-        for index in sorted(bad):
-            report(f"left out: {self.work.clips[index].audio}: its text does not fit its sound")
-        return [None if index in bad else alignment for index, alignment in enumerate(alignments)]
+    def _flat_start(self, _: Path, folder: Path) -> None:
+        save_mixtures(folder, self.sweeper.fit(Mixtures.blank(PHONES.state_count, FEATURES), tasks.flat_sums))
 
-    def tied_units(self, alignments: Alignments, states: int) -> Units:
-        sums: dict[Any, Any] = {}
-        for frames, alignment, weight in zip(self.features, alignments, self.work.clip_weights, strict=True):
-            if alignment:
-                keys, labels = unit_set("corm").untied(alignment, len(frames))
-                rows = (labels == np.arange(len(keys))[:, None]) @ expand(frames).astype(np.float64)
-                for key, row in zip(keys, rows, strict=True):
-                    sums[key] = sums.get(key, 0) + weight * row
-        return unit_set("corm").tie(sums, states)
+    def _seed(self, units: UnitSet, phones: Path, folder: Path) -> None:
+        for _ in self.sweeper.each(partial(tasks.seed_units, units, phones, folder)):
+            pass
 
+    def _tie(self, units: UnitSet, before: Path, folder: Path) -> None:
+        untied = self.sweeper.total(partial(tasks.untied_sums, units, before))
+        tied = units.tie(untied, self.options.most_states)
+        blank = Mixtures.blank(tied.state_count, FEATURES)
+        save_units(folder, tied)
+        save_mixtures(folder, self.sweeper.fit(blank, partial(tasks.aligned_sums, tied, before, None)))
 
-def train_mixtures(work: WorkFolder, quick: bool, seed: int) -> Path:
-    """Returns the folder that holds units.json, mixture.npz and alignments.json."""
-    recipe = _QUICK if quick else _FULL
-    folder = work.stage("mixture", (recipe, seed))
-    if (folder / "mixture.npz").exists():
-        return folder
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        trainer = _Trainer(work, pool.map)
-        if not (folder / "phones.json").exists():
-            start = trainer.flat_start()
-            alignments, phones = trainer.passes("phones", start, PHONES, recipe.phone_sizes)
-            save_alignments(folder / "phones.json", trainer.without_misfits(alignments, phones))
-        alignments = [a and unit_set("corm").seed(a) for a in load_alignments(folder / "phones.json")]
-        for sizes in recipe.rounds:
-            units = trainer.tied_units(alignments, recipe.states)
-            alignments, mixtures = trainer.passes("onsets and rhymes", alignments, units, sizes)
-        if recipe.sizes_with_copies:
-            copies = altered_copies(work, alignments, units, seed)
-            data = LabelledFrames.join([trainer.labelled(alignments, units), *copies])
-            for size in tqdm(recipe.sizes_with_copies, "other voices", disable=None):
-                mixtures = fit(data, units.state_count, size, mixtures, pool.map)
-    save_units(folder, units)
-    save_alignments(folder / "alignments.json", alignments)
-    save_arrays(folder / "mixture.npz", **mixtures.arrays())
-    return folder
+    def _realign(self, size: int, before: Path, folder: Path) -> None:
+        tied = load_units(before)
+        save_units(folder, tied)
+        self.sweeper.realign(tied, size, before, folder)
+
+    def _with_copies(self, last: Path) -> Mixtures:
+        copies = make_copies(self.work, self.every_clip.shards, self.options.seed, self.workers)
+        mixtures, task = load_mixtures(last), partial(tasks.aligned_sums, load_units(last), last, copies)
+        for _ in range(_ROUNDS_WITH_COPIES):
+            mixtures = self.sweeper.fit(self.sweeper.fit(grown(mixtures, self.options.most_gaussians), task), task)
+        return mixtures

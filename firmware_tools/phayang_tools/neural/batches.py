@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,6 @@ from phayang_tools.neural.labels import UNKNOWN, log_prior, state_and_tone_label
 from phayang_tools.neural.listener import row_offsets
 from phayang_tools.neural.network import TONES, network_input
 from phayang_tools.neural.teacher import Lessons
-from phayang_tools.sounds import load_sounds
 from phayang_tools.workfolder import WorkFolder
 
 FRAMES = 384  # of 10 ms in a row
@@ -53,9 +53,12 @@ class _Pool:
         self.fellows: list[list[_Taught]] = []
         self.chances: list[float] = []
 
+    @cached_property
+    def _totals(self) -> NDArray[np.float64]:
+        return np.cumsum(self.chances)
+
     def draw_speaker(self, rng: np.random.Generator) -> list[_Taught]:
-        total = np.cumsum(self.chances)
-        return self.fellows[np.searchsorted(total, rng.random() * total[-1])]
+        return self.fellows[np.searchsorted(self._totals, rng.random() * self._totals[-1])]
 
 
 def _gap(rng: np.random.Generator, unhurried: bool) -> int:
@@ -69,7 +72,7 @@ class Batches:
         self, work: WorkFolder, units: Units, alignments: Sequence[Alignment | None], lessons: Lessons, seed: int
     ) -> None:
         self._lessons = lessons
-        clips, sounds = work.clips + work.untranscribed, work.sounds + load_sounds(work.untranscribed, work.path)
+        clips, sounds = work.clips + work.untranscribed, work.sounds + work.untranscribed_sounds
         offsets = row_offsets(sounds)
         speakers = defaultdict(list)
         for index, clip in enumerate(clips):

@@ -1,5 +1,6 @@
 """The teacher: a small head on a large frozen encoder. It realigns the transcripts, and labels what has none."""
 
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,21 +11,23 @@ from torch import Tensor
 from torch.nn import functional
 from tqdm import tqdm
 
-from phayang.cli.output import report
 from phayang.units import Units
 from phayang_tools.alignment import Alignment, Transcript, load_alignments, outliers, save_alignments
 from phayang_tools.corpus import is_held_out
 from phayang_tools.neural.cpu import fast_precision
 from phayang_tools.neural.labels import UNKNOWN, log_prior, state_and_tone_labels
 from phayang_tools.neural.listener import encode, row_offsets
-from phayang_tools.neural.network import Network
-from phayang_tools.sounds import fingerprint, load_sounds
-from phayang_tools.storage import save_arrays
-from phayang_tools.workfolder import WorkFolder
+from phayang_tools.neural.network import TONES, Network
+from phayang_tools.sounds import fingerprint
+from phayang_tools.storage import map_stream, whole_file
+from phayang_tools.workers import Workers
+from phayang_tools.workfolder import MISFIT, WorkFolder
 
 HINTS = 192  # principal components of the encoder's output, which a student learns to predict as well
 _WIDTH, _STRETCH, _BATCH = 384, 32, 48
 _FIRST_EPOCHS, _FINAL_EPOCHS = 2, 5
+_MOST_ROWS = 3000  # labelled at once
+_LESSON_FILES = ("lessons-states.f16", "lessons-tones.f16", "lessons-hints.f16")
 
 Alignments = list[Alignment | None]
 Rows = NDArray[np.float16]
@@ -40,14 +43,15 @@ class Lessons:
 
     @classmethod
     def load(cls, folder: Path) -> "Lessons":
-        with np.load(folder / "lessons.npz") as saved:
-            return cls(**saved)
+        states, tones, hints = (map_stream(folder / name, np.float16) for name in _LESSON_FILES)
+        rows = len(tones) // TONES
+        return cls(states.reshape(rows, -1), tones.reshape(rows, -1), hints.reshape(rows, -1))
 
 
 class _Teacher:
-    def __init__(self, work: WorkFolder, units: Units, seed: int) -> None:
-        self.work, self.units, self.rng = work, units, np.random.default_rng(seed)
-        self.rows = encode(work.sounds, work.path / f"encoded-{fingerprint(work.clips)}.npy")
+    def __init__(self, work: WorkFolder, units: Units, seed: int, workers: Workers) -> None:
+        self.work, self.units, self.rng, self.workers = work, units, np.random.default_rng(seed), workers
+        self.rows = encode(work.sounds, work.path / f"encoded-{fingerprint(work.clips)}.f16", workers)
         self.offsets = row_offsets(work.sounds)
         sample = torch.tensor(self.rows[:: max(1, len(self.rows) // 20000)]).float()
         self.mean, self.scale = sample.mean(0), 1 / sample.std(0)
@@ -119,41 +123,43 @@ class _Teacher:
                 )
                 fresh[index] = alignment
         for index in np.array(list(fresh))[outliers(np.array(misfits))]:
-            report(f"left out: {self.work.clips[index].audio}: its text does not fit its sound")
+            self.work.dropped.add(self.work.clips[index], MISFIT, self.work.clips[index].text)
             del fresh[index]
         return [fresh.get(index) for index in range(len(alignments))]
 
-    def lessons(self) -> dict[str, Rows]:
+    def save_lessons(self, folder: Path) -> None:
         clips = np.split(self.rows, self.offsets[1:-1])
-        if others := load_sounds(self.work.untranscribed, self.work.path):
-            rows = encode(others, self.work.path / f"encoded-{fingerprint(self.work.untranscribed)}.npy")
+        if others := self.work.untranscribed_sounds:
+            rows = encode(others, self.work.path / f"encoded-{fingerprint(self.work.untranscribed)}.f16", self.workers)
             clips += np.split(rows, row_offsets(others)[1:-1])
-        clips = [rows for rows in clips if len(rows)]
+        clips = [rows[at : at + _MOST_ROWS] for rows in clips for at in range(0, len(rows), _MOST_ROWS)]
 
         def centred(rows: Rows) -> Tensor:
             """Less the clip's mean, which tells of the voice and the microphone rather than of the words."""
             values = self.standardised(rows)
             return values - values.mean(0)
 
-        sample = torch.cat([centred(rows) for rows in clips[:: max(1, len(clips) // 300)]])
+        sample = torch.cat([centred(rows)[:400] for rows in clips[:: max(1, len(clips) // 300)]])
         variances, axes = torch.linalg.eigh(sample.T @ sample / len(sample))
         projection = axes[:, -HINTS:] * variances[-HINTS:] ** -0.25  # half whitened
         projection /= (sample @ projection).std()
-        parts: dict[str, list[Rows]] = {"states": [], "tones": [], "hints": []}
-        for rows in tqdm(clips, "teacher labels", disable=None):
-            logits = self.logits(rows)
-            parts["states"].append(logits[:, : self.head.states].softmax(1).half().numpy())
-            parts["tones"].append(logits[:, self.head.states :].softmax(1).half().numpy())
-            parts["hints"].append((centred(rows) @ projection).half().numpy())
-        return {name: np.concatenate(rows) for name, rows in parts.items()}
+        with ExitStack() as stack:
+            files = [stack.enter_context(whole_file(folder / name)) for name in _LESSON_FILES]
+            for rows in tqdm(clips, "teacher labels", disable=None):
+                states, tones = self.logits(rows).split([self.head.states, TONES], 1)
+                lessons = states.softmax(1), tones.softmax(1), centred(rows) @ projection
+                for file, lesson in zip(files, lessons, strict=True):
+                    file.write(lesson.half().numpy().tobytes())
 
 
-def train_teacher(work: WorkFolder, units: Units, alignments: Alignments, folder: Path, seed: int) -> None:
-    """Leaves alignments.json and lessons.npz in `folder`."""
-    if (folder / "lessons.npz").exists():
+def train_teacher(
+    work: WorkFolder, units: Units, alignments: Alignments, folder: Path, seed: int, workers: Workers
+) -> None:
+    """Leaves alignments.json and the lessons in `folder`."""
+    if all((folder / name).exists() for name in _LESSON_FILES):
         return
     torch.manual_seed(seed)
-    teacher = _Teacher(work, units, seed)
+    teacher = _Teacher(work, units, seed, workers)
     if not (folder / "alignments.json").exists():
         for _ in range(2):
             teacher.learn(alignments, _FIRST_EPOCHS)
@@ -162,4 +168,4 @@ def train_teacher(work: WorkFolder, units: Units, alignments: Alignments, folder
     torch.manual_seed(seed)
     teacher.rng = np.random.default_rng(seed)
     teacher.learn(load_alignments(folder / "alignments.json"), _FINAL_EPOCHS)
-    save_arrays(folder / "lessons.npz", **teacher.lessons())
+    teacher.save_lessons(folder)
