@@ -3,20 +3,14 @@
 import textwrap
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from phayang.features import mel_edges_hz
 
 RATE, WINDOW, BANDS, CEPSTRA = 16000, 400, 80, 13
 KEPT = (0, 5, 10, 1, 6, 11, 16, 21, 2, 7, 12, 17, 22)  # outputs of the 25-point transforms in kernels/spectrum.h
 ONE_Q31 = 2**31 - 1
 SPECTRUM_FRACTION_BITS = 16  # of the mel sums in frontend.c, for samples counted in steps of 1
-
-
-def mel_edges_hz() -> NDArray[np.float64]:
-    """Slaney's scale: linear up to 1 kHz, which is mel 15, and logarithmic above."""
-    log_step = np.log(6.4) / 27
-    mels = np.linspace(0, 15 + np.log(RATE / 2 / 1000) / log_step, BANDS + 2)
-    edges: NDArray[np.float64] = np.where(mels < 15, mels * 200 / 3, 1000 * np.exp((mels - 15) * log_step))
-    return edges
 
 
 def _table(comment: str, declaration: str, values: ArrayLike) -> str:
