@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from phayang.audio.convert import Pcm
 from phayang.errors import PhayangError
+from phayang.languages import LAO, THAI, language_of
 from phayang.paths import models_folder
 from phayang.thai.pronounce import Pronouncer, Word
+from phayang.thai.syllable import is_lao
 from phayang.units import Units
 from phayang_tools.corpus import Clip, Dropped, read_corpora
 from phayang_tools.sounds import digest, fingerprint, load_sounds
@@ -23,6 +25,7 @@ from phayang_tools.storage import whole_file
 MISFIT = "its text does not fit its sound"
 _LAYOUT = 2  # raise it when what a stage leaves changes its form or meaning
 _STAMP = "made-from"
+_LEAST_LAO_SHARE = 0.1  # of the transcripts: Thai speech may pad out a Lao corpus, but a stray line makes none
 _MADE_FROM_AUDIO = ("features", "copies", "phones*", "sounds-*", "encoded-*", "teacher/lessons-*")
 
 
@@ -37,6 +40,11 @@ class WorkFolder:
             raise PhayangError(f"{names}: no clip has a transcript. Give manifest.tsv a `text` column.")
 
     @cached_property
+    def language(self) -> str:
+        lao = sum(language_of(clip.text) == LAO for clip in self.clips)
+        return LAO if lao >= _LEAST_LAO_SHARE * len(self.clips) else THAI
+
+    @cached_property
     def sounds(self) -> list[Pcm]:
         return load_sounds(self.clips, self.path, self.dropped)
 
@@ -46,7 +54,7 @@ class WorkFolder:
 
     @cached_property
     def words(self) -> list[list[Word]]:
-        return pronounce(self.clips, self.dropped)
+        return pronounce(self.clips, self.dropped, self.language)
 
     @cached_property
     def clip_weights(self) -> NDArray[np.float64]:
@@ -97,9 +105,9 @@ def _remove_stage(folder: Path) -> None:
     shutil.rmtree(folder.rename(doomed), ignore_errors=True)
 
 
-def pronounce(clips: Iterable[Clip], dropped: Dropped) -> list[list[Word]]:
+def pronounce(clips: Iterable[Clip], dropped: Dropped, language: str) -> list[list[Word]]:
     """Each clip's words; none where its text cannot be pronounced."""
-    pronouncer, phrases = Pronouncer(), []
+    pronouncer, phrases = Pronouncer(language=language), []
     for clip in clips:
         try:
             words, cause = pronouncer.phrase(clip.text), "it holds no word"
@@ -107,6 +115,9 @@ def pronounce(clips: Iterable[Clip], dropped: Dropped) -> list[list[Word]]:
             words, cause = [], str(error)
         if not words:
             dropped.add(clip, "its text cannot be pronounced", cause)
+        elif language == THAI and any(is_lao(word.readings[0]) for word in words):
+            dropped.add(clip, "it is Lao", f"A Lao model needs {_LEAST_LAO_SHARE:.0%} of the transcripts in Lao.")
+            words = []
         phrases.append(words)
     return phrases
 

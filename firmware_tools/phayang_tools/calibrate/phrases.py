@@ -6,13 +6,17 @@ from functools import cache
 import numpy as np
 
 from phayang.errors import PhayangError
-from phayang.thai.everyday import PARTICLES, variants
+from phayang.grammar.habits import habits_of
+from phayang.languages import NAMES
+from phayang.lao import spelling as lao
+from phayang.thai.everyday import variants
 from phayang.thai.pronounce import Pronouncer
 from phayang.thai.spelling import spell
-from phayang.thai.syllable import SINGLE_INITIALS, SONORANT_FINALS, STOP_FINALS, Syllable
+from phayang.thai.syllable import SINGLE_INITIALS, SONORANT_FINALS, STOP_FINALS, Syllable, is_lao
 
 Phrase = tuple[str, ...]  # words
 
+_PARTICLES = {word for language in NAMES for group in habits_of(language).particle_groups for word in group}
 _LONG_VOWELS = ("ii", "ee", "xx", "vv", "qq", "aa", "uu", "oo", "@@", "iia", "vva", "uua")
 
 
@@ -40,7 +44,7 @@ def phrase_of(text: str) -> Phrase:
 def listable(words: Iterable[str]) -> Phrase:
     """Without the particles that any command may end in. Empty if a word cannot be said."""
     kept = list(words)
-    while kept and kept[-1] in PARTICLES:
+    while kept and kept[-1] in _PARTICLES:
         kept.pop()
     return tuple(kept) if all(map(syllables_of, kept)) else ()
 
@@ -87,8 +91,9 @@ def with_another_sound(phrase: Phrase, rng: np.random.Generator) -> Phrase:
         vowel = str(rng.choice(_LONG_VOWELS))
     else:
         final = str(rng.choice(STOP_FINALS + SONORANT_FINALS[:3]))
+    speller = lao.spell if is_lao(tuple(syllables)) else spell
     syllables[index] = Syllable(initial, vowel, final, tone)
-    return listable((*phrase[:place], *map(spell, syllables), *phrase[place + 1 :]))
+    return listable((*phrase[:place], *map(speller, syllables), *phrase[place + 1 :]))
 
 
 def with_more_words(phrase: Phrase, pool: Sequence[Phrase], rng: np.random.Generator) -> Phrase:

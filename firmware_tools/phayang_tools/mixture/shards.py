@@ -68,7 +68,8 @@ def extract_features(work: WorkFolder, workers: Workers) -> tuple[list[Path], ND
     """Each shard's file, and each clip's count of frames, which is 0 if it cannot be used."""
     folder, firsts = work.stage("features", SHARD_CLIPS), range(0, len(work.clips), SHARD_CLIPS)
     paths = [folder / f"{number:05}.npz" for number in range(len(firsts))]
-    jobs = ((path, portable(work.clips[at : at + SHARD_CLIPS])) for path, at in zip(paths, firsts, strict=True))
+    parts = (portable(work.clips[at : at + SHARD_CLIPS]) for at in firsts)
+    jobs = ((path, clips, work.language) for path, clips in zip(paths, parts, strict=True))
     lengths, dropped = [], Dropped()
     for counts, drops in tqdm(workers.map(_extract, jobs), "features", len(paths), disable=None):
         lengths.append(counts)
@@ -76,11 +77,11 @@ def extract_features(work: WorkFolder, workers: Workers) -> tuple[list[Path], ND
     return paths, np.concatenate(lengths), dropped
 
 
-def _extract(job: tuple[Path, list[Clip]]) -> tuple[NDArray[np.int64], list[list[str]]]:
-    path, clips = job
+def _extract(job: tuple[Path, list[Clip], str]) -> tuple[NDArray[np.int64], list[list[str]]]:
+    path, clips, language = job
     if not path.exists():
         dropped, frames, loud = Dropped(), [], []
-        phrases = pronounce(clips, dropped)
+        phrases = pronounce(clips, dropped, language)
         for clip, words, pcm in zip(clips, phrases, read_samples(clips, dropped), strict=True):
             mel = log_mel(pcm if words and _can_align(clip, words, pcm, dropped) else pcm[:0])
             frames.append(cepstra(mel))

@@ -34,7 +34,7 @@ def train_mixtures(work: WorkFolder, options: MixtureOptions, workers: Workers |
     if workers is None:
         with local_workers() as workers:
             return train_mixtures(work, options, workers)
-    units = unit_set(options.units, options.onset_states, options.rhyme_states)
+    units = unit_set(options.units, options.onset_states, options.rhyme_states, work.language)
     noises = digest(map(file_identity, noise_paths(work.corpora)))
     folder = work.stage(options.stage_name, (options, units, noises))
     if (folder / "mixture.npz").exists():

@@ -11,6 +11,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
+from phayang.languages import THAI
 from phayang.units import Units
 from phayang_tools.alignment import SILENCE, Alignment
 from phayang_tools.augment.scene import Scenes, read_noises
@@ -72,6 +73,7 @@ class Batches:
         self, work: WorkFolder, units: Units, alignments: Sequence[Alignment | None], lessons: Lessons, seed: int
     ) -> None:
         self._lessons = lessons
+        self._citation_share = _CITATION_SHARE if units.language == THAI else 0.0  # its contours are Thai
         clips, sounds = work.clips + work.untranscribed, work.sounds + work.untranscribed_sounds
         offsets = row_offsets(sounds)
         speakers = defaultdict(list)
@@ -125,7 +127,7 @@ class Batches:
     ) -> Sound:
         sound = np.zeros((FRAMES + 1) * HOP, np.float32)
         voice = Voice.draw(clips[0].source.usual_f0, rng)
-        citing = clips[0].labels is not None and rng.random() < _CITATION_SHARE
+        citing = clips[0].labels is not None and rng.random() < self._citation_share
         at = _gap(rng, False)
         while at < FRAMES - 20:
             if rng.random() < _EVENT_SHARE:
