@@ -226,7 +226,7 @@ const char *phy_status_text(phy_status status)
     case PHY_ERR_FORMAT: return "not this kind of file";
     case PHY_ERR_VERSION: return "a version of the format that this library does not read";
     case PHY_ERR_DAMAGED: return "the file is cut short or damaged";
-    case PHY_ERR_MISMATCH: return "compiled for another model";
+    case PHY_ERR_MISMATCH: return "made for another model";
     }
     return "unknown status";
 }

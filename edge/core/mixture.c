@@ -64,6 +64,18 @@ void phy_mixture_reset(phy_mixture_scorer *scorer)
     scorer->n_waiting = scorer->n_ready = scorer->n_pulled = scorer->flushing = 0;
 }
 
+static void transform(const int16_t *weights_q12, int16_t *features)
+{
+    int16_t given[PHY_FEATURES];
+    memcpy(given, features, sizeof given);
+    for (int i = 0; i < PHY_FEATURES; i++, weights_q12 += PHY_FEATURES + 1) {
+        int64_t sum_q12 = 2048;
+        for (int j = 0; j < PHY_FEATURES; j++)
+            sum_q12 += weights_q12[j] * given[j];
+        features[i] = (int16_t)phy_clamp((int32_t)(sum_q12 >> 12) + weights_q12[PHY_FEATURES], PHY_MAX_FEATURE);
+    }
+}
+
 /* Returns 0 if no frame's features came of it. */
 static int take_features(phy_mixture_scorer *scorer, const phy_frame *frame)
 {
@@ -76,6 +88,8 @@ static int take_features(phy_mixture_scorer *scorer, const phy_frame *frame)
         int32_t scaled = ((features[i] - scorer->mixture->centres[i]) * scorer->mixture->scales_q6[i] + 32) >> 6;
         features[i] = (int16_t)phy_clamp(scaled, PHY_MAX_FEATURE);
     }
+    if (scorer->mixture->transform_q12)
+        transform(scorer->mixture->transform_q12, features);
     scorer->n_waiting++;
     return 1;
 }

@@ -8,6 +8,7 @@
 #include "kernels/kernels.h"
 
 #define PHY_MIXTURE_BLOCK 8 /* frames that are scored together: each Gaussian is fetched once for them all */
+#define PHY_TRANSFORM_SIZE (PHY_FEATURES * (PHY_FEATURES + 1))
 
 /* States go in groups of PHY_GAUSSIAN_LANES, one to a lane. A group has a block for each of its components. */
 typedef struct {
@@ -17,6 +18,7 @@ typedef struct {
     const uint8_t *group_blocks; /* [n_groups] */
     const phy_gaussians *blocks;
     const int32_t *peaks_q8; /* [block][lane]: log weight and log density at the mean */
+    const int16_t *transform_q12; /* NULL, or a profile's: for each scaled feature, its weights and a plain offset */
 } phy_mixture;
 
 typedef struct {

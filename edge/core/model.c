@@ -56,6 +56,8 @@ static int load_loop(phy_model *model, const phy_container *file)
 
 static int load_scorer(phy_model *model, const phy_container *file)
 {
+    const char *weights = model->scorer == PHY_NETWORK ? "NWEI" : "MGAU";
+    model->weights = phy_container_section(file, weights, sizeof(uint32_t), &model->n_weight_words);
     if (model->scorer == PHY_NETWORK)
         return phy_network_load(&model->network, file, model->n_states, model->n_tones, model->frame_step);
     return model->frame_step == 1 && model->n_tones == 0 && phy_mixture_load(&model->mixture, file, model->n_states);

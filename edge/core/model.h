@@ -1,5 +1,5 @@
 /* An acoustic model: the states, the loop of free syllables, the settings, and one scorer's weights.
- * All pointers lead into the file, and every index has been checked. */
+ * All pointers lead into the file, or into a profile, and every index has been checked. */
 #ifndef PHY_MODEL_H
 #define PHY_MODEL_H
 
@@ -35,6 +35,9 @@ struct phy_model {
 
     const int32_t *settings; /* of the search and the confidence, which check the values */
     size_t n_settings;
+
+    const uint32_t *weights; /* the section by which a profile knows its model */
+    size_t n_weight_words;
 
     const phy_kernels *kernels;
     phy_scorer_kind scorer;

@@ -21,7 +21,7 @@ _REMEDY = "Copy the model again, or install phayang again."
 class Model:
     """A memory-mapped acoustic model. It is read-only, so recognisers and threads may share one."""
 
-    def __init__(self, folder: Path, kernels: str | None = None) -> None:
+    def __init__(self, folder: Path, kernels: str | None = None, profile: Path | None = None) -> None:
         self.folder = folder
         self.name = folder.resolve().name
         self.path = folder / FILE_NAME
@@ -40,6 +40,11 @@ class Model:
         if kernels and lib.phy_model_use_kernels(self.handle, os.fsencode(kernels)) != lib.PHY_OK:
             choices = ", ".join(available_kernels())
             raise PhayangError(f"PHAYANG_KERNELS: this CPU cannot run {kernels!r}. Unset it, or choose from {choices}.")
+        self.profile = profile
+        if profile is not None:
+            from phayang.profile import adapted_handle
+
+            self.handle, self._profile_memory = adapted_handle(self, profile)
 
         facts = ffi.new("phy_model_facts *")
         lib.phy_model_describe(self.handle, facts)
@@ -69,19 +74,28 @@ class Model:
         return PhayangError(f"{self.path}: this model is damaged: its parts do not agree. {_REMEDY}")
 
 
-def load_model(name_or_dir: str | os.PathLike[str] = "accurate") -> Model:
-    """Load `accurate`, `compact`, or the model in a folder. Write `./compact` for a folder of that name."""
-    if isinstance(name_or_dir, str) and name_or_dir in BUNDLED:
-        folder = models_folder() / name_or_dir
-    else:
-        folder = Path(os.path.expanduser(name_or_dir))
-        if folder.name == FILE_NAME:
-            folder = folder.parent
+def load_model(
+    name_or_dir: str | os.PathLike[str] = "accurate", profile: str | os.PathLike[str] | None = None
+) -> Model:
+    """Load `accurate`, `compact`, or the model in a folder. Write `./compact` for a folder of that name.
+
+    `profile` is a file from `phayang-tools adapt`, which adapts this model to a voice or a site.
+    """
+    folder = model_folder(name_or_dir)
     if not os.path.lexists(folder / FILE_NAME):
         raise PhayangError(
             f"{folder}: no model is there. Name {' or '.join(BUNDLED)}, or a folder that holds {FILE_NAME}."
         )
-    return Model(folder, os.environ.get("PHAYANG_KERNELS"))
+    return Model(
+        folder, os.environ.get("PHAYANG_KERNELS"), None if profile is None else Path(os.path.expanduser(profile))
+    )
+
+
+def model_folder(name_or_dir: str | os.PathLike[str]) -> Path:
+    if isinstance(name_or_dir, str) and name_or_dir in BUNDLED:
+        return models_folder() / name_or_dir
+    path = Path(os.path.expanduser(name_or_dir))
+    return path.parent if path.name == FILE_NAME else path
 
 
 def available_kernels() -> list[str]:

@@ -28,7 +28,7 @@ typedef enum {
     PHY_ERR_FORMAT = -3,  /* not this kind of file */
     PHY_ERR_VERSION = -4, /* a version of the format that this library does not read */
     PHY_ERR_DAMAGED = -5, /* cut short, or changed since it was written */
-    PHY_ERR_MISMATCH = -6 /* compiled for another model */
+    PHY_ERR_MISMATCH = -6 /* made for another model */
 } phy_status;
 
 typedef enum {
@@ -67,6 +67,13 @@ size_t phy_model_size(void);
 phy_status phy_model_init(void *mem, size_t mem_bytes, const void *file, size_t file_bytes, phy_model **out);
 /* The instruction set that was chosen for this CPU, such as "neon". */
 const char *phy_model_kernels(const phy_model *model);
+
+/* Bytes that a profile of this model needs besides its file; 0 on a bad argument. */
+size_t phy_profile_size(const phy_model *model);
+/* Checks the bytes of a profile (from `phayang-tools adapt`) and gives the adapted model, to be used in place of
+ * `model`, which is unchanged and whose file it shares. */
+phy_status phy_profile_init(void *mem, size_t mem_bytes, const phy_model *model, const void *file, size_t file_bytes,
+                            phy_model **out);
 
 /* Bytes that a graph needs besides its file. */
 size_t phy_graph_size(void);

@@ -15,6 +15,8 @@ typedef struct {
 } phy_model_facts;
 
 void phy_model_describe(const phy_model *model, phy_model_facts *facts);
+/* What ties a profile to a model: the checksum of its weights, which fitting the search again does not change. */
+void phy_weights_id(const phy_model *model, uint64_t id[2]);
 
 /* The instruction sets that this CPU runs, fastest first; NULL past the last. */
 const char *phy_kernels_available(int index);

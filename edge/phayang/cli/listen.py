@@ -50,6 +50,7 @@ def _config(args: argparse.Namespace) -> "Config":
     given = {
         "sets": None if args.commands is None else {DEFAULT_SET: Path(args.commands)},
         "model": args.model,
+        "profile": args.profile,
         "threshold": args.threshold,
         "device": args.device,
         "trigger": None if args.wake is None else replace(config.trigger, wake=args.wake),

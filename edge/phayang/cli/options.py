@@ -1,6 +1,7 @@
 """Options that several verbs share."""
 
 import argparse
+from pathlib import Path
 
 DEFAULT_MODEL = "accurate"
 
@@ -33,6 +34,9 @@ def add_recognition_options(parser: argparse.ArgumentParser, default_model: str 
         default=default_model,
         metavar="NAME|DIR",
         help=f"accurate, compact, or a model folder (default: {DEFAULT_MODEL})",
+    )
+    parser.add_argument(
+        "--profile", type=Path, metavar="FILE", help="adapts the model to a voice or a site; see `phayang-tools adapt`"
     )
     parser.add_argument(
         "--threshold",

@@ -3,6 +3,7 @@
 import argparse
 import socket
 from dataclasses import replace
+from pathlib import Path
 from urllib.parse import urlsplit
 
 from phayang.cli.options import add_commands_option, add_recognition_options, threshold
@@ -41,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     wake = parser.add_argument_group("wake words")
     wake.add_argument("--wake", type=as_typed, action="append", default=[], metavar="PHRASE", help="may be repeated")
     wake.add_argument("--wake-model", default="compact", metavar="NAME|DIR", help="(default: %(default)s)")
+    wake.add_argument("--wake-profile", type=Path, metavar="FILE", help="a profile of the wake model")
     wake.add_argument("--wake-threshold", type=threshold, metavar="X", help="from 0 to 1")
     add_dictation_options(parser)
 
@@ -52,11 +54,13 @@ def run(args: argparse.Namespace) -> int:
 
     settings = Settings(
         model=args.model,
+        profile=args.profile,
         threshold=args.threshold,
         commands=args.commands,
         dictation=replace(dictation_from(args), digits=True, editing=False),  # as Home Assistant's sentences need
         wake=args.wake,
         wake_model=args.wake_model,
+        wake_profile=args.wake_profile,
         wake_threshold=args.wake_threshold,
     )
     host, port = args.uri

@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         raise UsageError(f"--text: {error}") from error
     if args.plot and args.plot.suffix.lower() == ".png":
         drawing.check_png()
-    listener = ToneListener(load_model(args.model), args.threshold)
+    listener = ToneListener(load_model(args.model, args.profile), args.threshold)
     panels: list[Panel] = []
     done: list[str] = []
 

@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
 
     import phayang
 
-    model = phayang.load_model(args.model)
+    model = phayang.load_model(args.model, args.profile)
     commands = dictation if args.commands is None else phayang.load_commands(args.commands)
     recognizer = phayang.Recognizer(model, commands, threshold=args.threshold)
 

@@ -15,13 +15,14 @@ DEFAULT_SET = "default"
 DEFAULT_PORT = 8750
 MIN_TOKEN_LENGTH = 16
 
-_TOP_LEVEL = ("commands", "model", "threshold", "device", "player")
+_TOP_LEVEL = ("commands", "model", "profile", "threshold", "device", "player")
 
 
 @dataclass(frozen=True, slots=True)
 class TriggerConfig:
     wake: str | None = None
     wake_model: str = "compact"
+    wake_profile: Path | None = None
     wake_threshold: float | None = None
     push_to_talk: bool = False
     button: int | None = None
@@ -46,6 +47,7 @@ class WebConfig:
 class Config:
     sets: dict[str, Path] = field(default_factory=dict)  # the first is active at the start; none means dictation
     model: str = "accurate"
+    profile: Path | None = None
     threshold: float | None = None
     device: str | None = None
     player: tuple[str, ...] = ("aplay", "-q")
@@ -70,6 +72,7 @@ def read_config(file: Path) -> Config:
     return Config(
         sets=_read_sets(root),
         model=_read_model(root, "model", defaults.model),
+        profile=root.path("profile"),
         threshold=root.number("threshold", 0, 1, None),
         device=root.text("device"),
         player=root.arguments("player") if "player" in root else defaults.player,
@@ -99,8 +102,8 @@ def _read_model(table: Table, key: str, default: str) -> str:
 
 
 def _read_trigger(table: Table) -> TriggerConfig:
-    keys = ("wake", "wake_model", "wake_threshold", "push_to_talk", "button", "timeout", "chime")
-    table.allow(*keys, top_level=("commands", "model", "device", "player"))
+    keys = ("wake", "wake_model", "wake_profile", "wake_threshold", "push_to_talk", "button", "timeout", "chime")
+    table.allow(*keys, top_level=("commands", "model", "profile", "device", "player"))
     defaults = TriggerConfig()
     button = table.integer("button", 0, HIGHEST_PIN, None)
     is_file = isinstance(table.values.get("chime"), str)
@@ -108,6 +111,7 @@ def _read_trigger(table: Table) -> TriggerConfig:
     return TriggerConfig(
         wake=table.text("wake"),
         wake_model=_read_model(table, "wake_model", defaults.wake_model),
+        wake_profile=table.path("wake_profile"),
         wake_threshold=table.number("wake_threshold", 0, 1, None),
         push_to_talk=table.flag("push_to_talk", False) or button is not None,
         button=button,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from phayang import Recognizer
 from phayang.daemon.config import DEFAULT_SET, Config
@@ -9,7 +10,7 @@ from phayang.daemon.listener import Ears
 from phayang.dictation import Dictation
 from phayang.errors import PhayangError
 from phayang.grammar import Commands, load_commands
-from phayang.model import load_model
+from phayang.model import Model, load_model, model_folder
 
 MAX_EXAMPLES = 200
 
@@ -28,6 +29,11 @@ def wake_commands(phrases: Sequence[str]) -> Commands:
         raise PhayangError(f"wake {error} A wake phrase is typed in Thai or Lao letters, as it sounds.") from error
 
 
+def load_wake_model(main: Model, name: str, profile: Path | None) -> Model:
+    """Where one model does both jobs, its profile serves both, unless the wake phrase has its own."""
+    return main if profile is None and model_folder(name) == main.folder else load_model(name, profile)
+
+
 def load_setup(config: Config) -> Setup:
     sets = {name: load_commands(path) for name, path in config.sets.items()}
     intents: dict[str, set[str]] = {}
@@ -38,10 +44,10 @@ def load_setup(config: Config) -> Setup:
         rule.check_names(intents)
 
     trigger = config.trigger
-    model = load_model(config.model)
+    model = load_model(config.model, config.profile)
     spotter = None
     if trigger.wake is not None:
-        wake_model = model if trigger.wake_model == config.model else load_model(trigger.wake_model)
+        wake_model = load_wake_model(model, trigger.wake_model, trigger.wake_profile)
         spotter = Recognizer(wake_model, wake_commands([trigger.wake]), threshold=trigger.wake_threshold, spot=True)
     languages: Mapping[str, Commands | Dictation] = sets
     ears = {

@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     from phayang_tools.evaluation.corpus_figures import CommandTest, DictationTest, tally
     from phayang_tools.evaluation.thresholds import advise
 
-    model = load_model(args.model)
+    model = load_model(args.model, args.profile)
     if args.report:
         _check_writable(args.report)
     test: CommandTest | DictationTest
@@ -92,6 +92,7 @@ def _write_report(
     from phayang_tools.evaluation.report import commands, dictation, page
 
     facts = {"model": model, "corpus": ", ".join(map(str, args.corpus))}
+    facts |= {"profile": str(args.profile)} if args.profile else {}
     facts |= {"clips": f"one in {args.every}"} if args.every > 1 else {}
     if isinstance(test, DictationTest):
         facts |= {} if args.threshold is None else {"threshold": f"{args.threshold:g}"}

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 from wyoming.event import Event
 from wyoming.info import AsrModel, AsrProgram, Attribution, Info, WakeModel, WakeProgram
 
 from phayang import Recognizer
-from phayang.daemon.setup import wake_commands
+from phayang.daemon.setup import load_wake_model, wake_commands
 from phayang.daemon.wyoming.pool import Pool
 from phayang.dictation import Dictation
 from phayang.grammar import Commands, load_commands
@@ -33,18 +34,21 @@ class Settings:
     wake: Sequence[str]
     wake_model: str
     wake_threshold: float | None
+    profile: Path | None = None
+    wake_profile: Path | None = None
 
 
 class Engine:
     def __init__(self, settings: Settings) -> None:
-        model = load_model(settings.model)
+        model = load_model(settings.model, settings.profile)
         self._dictation = settings.commands is None
         language = settings.dictation if settings.commands is None else load_commands(settings.commands, digits=True)
         self.speech = Pool(lambda: Recognizer(model, language, threshold=settings.threshold), MAX_TRANSCRIPTIONS)
         self.wake_names = list({phrase_key(phrase): phrase.strip() for phrase in settings.wake}.values())
         self.wake: Pool | None = None
         if self.wake_names:
-            wake_model, phrases = load_model(settings.wake_model), wake_commands(self.wake_names)
+            wake_model = load_wake_model(model, settings.wake_model, settings.wake_profile)
+            phrases = wake_commands(self.wake_names)
             self.wake = Pool(
                 lambda: Recognizer(wake_model, phrases, threshold=settings.wake_threshold, spot=True), MAX_WAKE_STREAMS
             )
