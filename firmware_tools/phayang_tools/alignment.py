@@ -100,7 +100,7 @@ class Transcript:
 
     def align(self, scores: NDArray[np.float32], columns: NDArray[np.int64]) -> Alignment | None:
         """Node n scores `scores[frame, columns[n]]`. None when the clip is too short for its text."""
-        path = _viterbi(scores, columns, self._targets, self._sources, self._costs, self._starts, self._ends)
+        path, _ = viterbi(scores, columns, self._targets, self._sources, self._costs, self._starts, self._ends)
         if len(path) == 0:
             return None
         frames = np.flatnonzero(self._places[path] >= 0)
@@ -158,7 +158,7 @@ def _shared_out(thirds: tuple[int, int, int], states: int) -> list[int]:
 
 
 @numba.njit(nogil=True, cache=True)
-def _viterbi(
+def viterbi(
     scores: NDArray[np.float32],
     columns: NDArray[np.int64],
     targets: NDArray[np.int32],
@@ -166,7 +166,8 @@ def _viterbi(
     costs: NDArray[np.float32],
     starts: NDArray[np.int64],
     ends: NDArray[np.int64],
-) -> NDArray[np.int32]:
+) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    """The node of each frame on the best path, and the best score that reaches each of the ends."""
     frames, nodes = len(scores), len(columns)
     came_from = np.empty((frames, nodes), np.int32)
     best = np.full(nodes, -np.inf)
@@ -185,7 +186,7 @@ def _viterbi(
     for frame in range(len(path) - 1, -1, -1):
         path[frame] = node
         node = came_from[frame, node]
-    return path
+    return path, best[ends]
 
 
 def outliers(misfits: NDArray[np.floating]) -> NDArray[np.bool_]:
