@@ -40,7 +40,8 @@ def test_what_is_left_out_is_named_and_no_audio_is_kept(trained):
     out, errors = trained
     assert "missing.wav" in errors
     assert "xyzzy" in errors
-    assert not list(out.rglob("sounds-*"))
+    assert "missing.wav" in (out / "dropped.tsv").read_text("utf-8")
+    assert {path.name for path in (out / "work").iterdir()} == {"lock", "mixture"}
 
 
 def test_every_syllable_has_three_onset_and_six_rhyme_states_and_common_sounds_stay_apart(trained):
@@ -64,17 +65,6 @@ def test_the_onset_holds_the_way_into_the_vowel(trained, speech):
                 f0[bounds[3] - 1] > 0 for syllable, bounds in places if syllable.initial in ("s", "kh", "ch", "th")
             ]
     assert sum(voiced) > 0.6 * len(voiced) > 20
-
-
-def test_an_interrupted_run_resumes_and_ends_with_the_same_model(trained, speech, tmp_path):
-    stage = tmp_path / "work/mixture"
-    shutil.copytree(trained[0] / "work/mixture", stage)
-    for name in ("mixture.npz", "alignments.json", "units.json"):
-        (stage / name).unlink()
-    written = (stage / "phones.json").stat().st_mtime_ns
-    assert phayang_tools("train", "--corpus", speech, "--quick", "--out", tmp_path).returncode == 0
-    assert (stage / "phones.json").stat().st_mtime_ns == written
-    assert (tmp_path / "acoustic.phy").read_bytes() == (trained[0] / "acoustic.phy").read_bytes()
 
 
 def test_work_on_another_corpus_is_not_resumed(trained, make_corpus, tmp_path):

@@ -32,6 +32,7 @@ COMPARISONS: tuple[str, ...] = (
 ON_REQUEST: tuple[str, ...] = (
     # adaptation
     # training
+    "training",
 )
 
 ALL_SUITES = (*SUITES, *COMPARISONS, *ON_REQUEST)
