@@ -1,6 +1,7 @@
 """The core's search for commands, with the memory that it runs in."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -8,7 +9,8 @@ from phayang._core import ffi, lib
 from phayang.errors import PhayangError
 from phayang.grammar import Commands
 from phayang.grammar.graph import NO_LABEL, Arc
-from phayang.graph_file import graph_bytes
+from phayang.graph_contexts import in_context
+from phayang.graph_file import packed
 from phayang.model import Model, aligned_block
 from phayang.results import Utterance
 from phayang.search import Q15, timed_syllables, timed_words
@@ -17,7 +19,8 @@ from phayang.search import Q15, timed_syllables, timed_words
 class CompiledGraph:
     """A graph file that the core has checked. It is read-only, so searches and threads may share it."""
 
-    def __init__(self, file: bytes, model: Model) -> None:
+    def __init__(self, file: bytes, model: Model, arcs: Sequence[Arc] = ()) -> None:
+        self.arcs = arcs  # as the file numbers them
         self._model = model
         self._file = ffi.from_buffer(file)
         self._memory, aligned = aligned_block(lib.phy_graph_size())
@@ -28,15 +31,17 @@ class CompiledGraph:
 
 
 # Keyed by what the bytes depend on, not by the Model, which the cache would keep alive.
-_files: WeakKeyDictionary[Commands, dict[tuple[int, int, bool], bytes]] = WeakKeyDictionary()
+_files: WeakKeyDictionary[Commands, dict[tuple[int, int, bool], tuple[bytes, Sequence[Arc]]]] = WeakKeyDictionary()
 
 
 def compile_graph(commands: Commands, model: Model, *, tone_rivals: bool = True) -> CompiledGraph:
     files = _files.setdefault(commands, {})
     key = (model.state_table_id, model.tone_count, tone_rivals)
     if key not in files:
-        files[key] = graph_bytes(commands.graph, model, tone_rivals=tone_rivals)
-    return CompiledGraph(files[key], model)
+        graph, sounds = in_context(commands.graph, model.units)
+        files[key] = packed(graph, sounds, model, tone_rivals=tone_rivals), graph.arcs
+    file, arcs = files[key]
+    return CompiledGraph(file, model, arcs)
 
 
 class CommandSearch:
@@ -57,7 +62,7 @@ class CommandSearch:
     def path(self) -> list[Arc]:
         """The arcs of the latest result."""
         numbers = lib.phy_decoder_path(self.decoder, self._count)
-        return [self.commands.graph.arcs[number] for number in ffi.unpack(numbers, self._count[0])]
+        return [self._graph.arcs[number] for number in ffi.unpack(numbers, self._count[0])]
 
     def partial(self) -> str:
         return ""

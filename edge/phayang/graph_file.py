@@ -4,12 +4,14 @@ import hashlib
 import json
 import struct
 from array import array
+from collections.abc import Sequence
 from typing import Any
 
 from phayang import container
 from phayang.errors import PhayangError
 from phayang.grammar.graph import NO_LABEL, Graph, Label
 from phayang.grammar.meaning import slot_step
+from phayang.graph_contexts import Sound, in_context
 from phayang.model import Model
 from phayang.thai.syllable import Syllable
 
@@ -40,15 +42,22 @@ class _Texts(dict[str, int]):
 
 def graph_bytes(graph: Graph, model: Model, *, tone_rivals: bool = True) -> bytes:
     """Without `tone_rivals`, a command that differs in tone alone does not lower the confidence."""
+    return packed(*in_context(graph, model.units), model, tone_rivals=tone_rivals)
+
+
+def packed(graph: Graph, arc_sounds: Sequence[Sound | None], model: Model, *, tone_rivals: bool) -> bytes:
+    """Takes what `in_context` gives."""
     longest_path = _longest_path(graph)
     if longest_path > MAX_PATH_ARCS:
         raise PhayangError(f"a command has more than {MAX_PATH_ARCS} syllables and slots. Make it shorter.")
     texts = _Texts()
-    sounds: dict[Syllable, int] = {}
+    sounds: dict[Sound, int] = {}
     written: dict[Syllable | None, int] = {None: texts[""]}
     arcs = bytearray()
-    for arc in graph.arcs:
-        sound = _TIMELESS if arc.said is None else sounds.setdefault(arc.said, len(sounds))
+    for arc, said in zip(graph.arcs, arc_sounds, strict=True):
+        sound = _TIMELESS if said is None else sounds.setdefault(said, len(sounds))
+        if len(sounds) > _TIMELESS:
+            raise PhayangError(f"the commands have more than {_TIMELESS:,} different sounds. Use fewer commands.")
         if arc.written not in written:
             written[arc.written] = texts[str(arc.written)]
         arcs += _ARC.pack(arc.target, arc.label, written[arc.written], sound, min(round(arc.cost * 256), 0xFFFF))
@@ -95,10 +104,9 @@ def _node_bytes(graph: Graph) -> bytes:
     return nodes.tobytes()
 
 
-def _sound_sections(syllables: list[Syllable], model: Model, tones_differ: bool) -> dict[str, bytes]:
+def _sound_sections(said: list[Sound], model: Model, tones_differ: bool) -> dict[str, bytes]:
     sounds, states = bytearray(), array("H")
-    for syllable in syllables:
-        chain = model.units.states(syllable)
+    for syllable, chain in said:
         identity = _hash(syllable[: 4 if tones_differ else 3])
         tone = syllable.tone if syllable.language == model.units.language else _UNSCORED_TONE
         sounds += _SOUND.pack(len(states), identity, len(chain), len(model.units.onset(syllable)), tone)

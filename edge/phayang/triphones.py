@@ -37,10 +37,8 @@ class Triphones:
     trees: dict[str, list[Tree]]  # for each phone, one for each of its states
 
     def states(self, triphone: Triphone) -> list[int]:
-        if triphone not in self._known:
-            left, phone, right = triphone
-            self._known[triphone] = [self._state(tree, (left, right)) for tree in self.trees[phone]]
-        return self._known[triphone]
+        left, phone, right = triphone
+        return [self._state(tree, (left, right)) for tree in self.trees[phone]]
 
     def leaves(self) -> list[int]:
         """Every state that a tree gives. Raises IndexError, TypeError or ValueError if one is malformed."""
@@ -64,7 +62,3 @@ class Triphones:
     @cached_property
     def _classes(self) -> list[frozenset[str]]:
         return [frozenset(members) for members in self.classes]
-
-    @cached_property
-    def _known(self) -> dict[Triphone, list[int]]:
-        return {}

@@ -16,20 +16,24 @@ void phy_tree_beam_layout(phy_tree_beam *beam, phy_arena *arena, const phy_dicta
     beam->skip_cost = plan->model->frame_step > 1 ? plan->settings.skip_cost : NEVER;
     beam->capacity = ROOM_FOR_NEWCOMERS * (uint32_t)plan->max_active;
     while (beam->slot_mask < 2 * beam->capacity) beam->slot_mask = 2 * beam->slot_mask + 1;
+    beam->max_joins = plan->contexts ? (uint32_t)plan->contexts->max_joins : PHY_MAX_JOINS;
 
-    beam->units = phy_arena_take(arena, plan->n_chains + 1, sizeof *beam->units);
+    size_t n_pieces = plan->contexts ? plan->contexts->n_pieces : 0;
+    beam->units = phy_arena_take(arena, plan->n_chains + 1 + n_pieces, sizeof *beam->units);
     beam->active = phy_arena_take(arena, beam->capacity, sizeof *beam->active);
     beam->slots = phy_arena_take(arena, beam->slot_mask + 1, sizeof *beam->slots);
     beam->leavers = phy_arena_take(arena, beam->capacity, sizeof *beam->leavers);
+    beam->joins = phy_arena_take(arena, phy_join_room(beam), sizeof *beam->joins);
     beam->openings = phy_arena_take(arena, plan->n_chains, sizeof *beam->openings);
     beam->traces = phy_arena_take(arena, PHY_TRACES, sizeof *beam->traces);
     beam->moved = phy_arena_take(arena, PHY_TRACES, sizeof *beam->moved);
+    if (plan->contexts) phy_pieces_layout(beam, arena);
 }
 
 static void enter_pause(phy_tree_beam *beam, uint32_t history, int32_t score, uint16_t trace)
 {
     if (score < beam->cut) return;
-    phy_leaver way = {PHY_ROOT, history, 0, score, trace, 0};
+    phy_leaver way = {.place = PHY_ROOT, .history = history, .score = score, .trace = trace};
     phy_active *pause = activate(beam, way, (uint32_t)beam->plan.n_chains, PHY_NO_TONE);
     if (pause) arrive(beam, pause, 0, score, trace);
 }
@@ -50,7 +54,7 @@ void phy_tree_beam_restart(phy_tree_beam *beam, int32_t row, uint32_t history)
 }
 
 /* A unit scores as itself or, at a cost, as a casual form, so casual speech needs no nodes of its own. */
-static void score_units(phy_tree_beam *beam, const int16_t *row, int32_t shift)
+static void score_chains(phy_tree_beam *beam, const int16_t *row, int32_t shift)
 {
     const phy_dictation_plan *plan = &beam->plan;
     for (size_t unit = 0; unit < plan->n_chains; unit++) {
@@ -65,6 +69,15 @@ static void score_units(phy_tree_beam *beam, const int16_t *row, int32_t shift)
         int32_t entering = chain->n_states ? scores[0] : PHY_DEAD;
         beam->units[unit].entering = chain->n_states > 1 ? larger(entering, scores[1] - beam->skip_cost) : entering;
     }
+}
+
+static void score_units(phy_tree_beam *beam, const int16_t *row, int32_t shift)
+{
+    const phy_dictation_plan *plan = &beam->plan;
+    if (plan->contexts)
+        phy_pieces_score(beam, row, shift);
+    else
+        score_chains(beam, row, shift);
     int32_t silence = row[0];
     for (int32_t state = 1; state < plan->model->n_silence; state++) silence = larger(silence, row[state]);
     beam->units[plan->n_chains].states[0] = silence + plan->settings.silence_bonus - shift;
@@ -88,9 +101,10 @@ static void gather_leavers(phy_tree_beam *beam)
         if (from && active->scores[from - 1] - beam->skip_cost > score)
             score = active->scores[--from] - beam->skip_cost;
         if (score < beam->cut) continue;
-        beam->leavers[beam->n_leavers++] =
-            (phy_leaver){active->place, active->history, active->arc, score, active->traces[from], active->ahead};
+        beam->leavers[beam->n_leavers++] = (phy_leaver){active->place, active->history, active->arc, score,
+                                                        active->traces[from], active->ahead, active->unit, 0};
     }
+    if (beam->plan.contexts) phy_pieces_sort_leavers(beam);
 }
 
 static inline void advance_states(const phy_tree_beam *beam, phy_active *active, int n_states)
@@ -159,7 +173,7 @@ static void prune(phy_tree_beam *beam)
     for (uint32_t i = 0; i < beam->n_active; i++) {
         const phy_active *active = &beam->active[i];
         if (active->best < beam->cut) continue;
-        uint16_t *slot = find_slot(beam, active->place, active->history);
+        uint16_t *slot = find_slot(beam, active->place, active->history, active->unit);
         beam->active[kept++] = *active;
         *slot = (uint16_t)kept;
     }
@@ -188,7 +202,8 @@ void phy_tree_beam_step(phy_tree_beam *beam, const int16_t *row)
     prune(beam);
     int32_t pausing = beam->units[beam->plan.n_chains].states[0] - beam->plan.settings.pause_cost;
     for (const phy_join *join = beam->joins; join < beam->joins + beam->n_joins; join++)
-        if (join->vocabulary == PHY_WORDS) enter_pause(beam, join->history, join->score + pausing, join->trace);
+        if (join->vocabulary == PHY_WORDS && phy_may_pause(beam, join->edge))
+            enter_pause(beam, join->history, join->score + pausing, join->trace);
     phy_joins_back_off(beam);
     phy_enter_nodes(beam);
 

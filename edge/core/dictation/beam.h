@@ -30,7 +30,7 @@ typedef struct {
     uint16_t traces[PHY_CHAIN_STATES];
     int32_t best;
     uint16_t ahead; /* that cost, unweighted */
-    uint16_t unit;
+    uint16_t unit;  /* an index into phy_tree_beam.units */
     uint8_t tone, n_states;
 } phy_active;
 
@@ -39,13 +39,14 @@ typedef struct {
     uint32_t place, history, arc;
     int32_t score;
     uint16_t trace, ahead;
+    uint16_t unit, edge; /* the edge is 0 without contexts */
 } phy_leaver;
 
-/* The best path that stands between two words with one history. */
+/* The best path that stands between two words with one history and one edge. */
 typedef struct {
     uint32_t vocabulary, history;
     int32_t score, label;
-    uint16_t trace;
+    uint16_t trace, edge;
 } phy_join;
 
 /* A node that this row's sound may let a path enter. */
@@ -59,6 +60,16 @@ typedef struct {
     int32_t entering; /* the better of its first state and, with a skip, its second */
 } phy_unit_scores;
 
+/* What a plan with contexts adds. There are too many pieces to score them all, so each is scored when it is needed. */
+typedef struct {
+    const int16_t *row;
+    int32_t shift;
+    uint32_t clock, *scored_at; /* by piece */
+    phy_leaver *halfway;        /* paths that have left a piece, but not its node */
+    uint32_t n_halfway;
+    phy_opening *openings; /* scratch */
+} phy_piece_search;
+
 typedef struct {
     phy_dictation_plan plan;
     int32_t eighth_weight; /* the score of one unit of language cost */
@@ -70,7 +81,7 @@ typedef struct {
     int32_t best, cut; /* the best score of the latest row, and the least that survives */
     int32_t width;     /* the beam, narrowed while room is short */
 
-    phy_unit_scores *units; /* by unit, then the pause */
+    phy_unit_scores *units; /* by unit, then the pause, then by piece */
     int32_t tones[PHY_NO_TONE + 1];
 
     phy_active *active;
@@ -79,19 +90,24 @@ typedef struct {
     uint32_t slot_mask;
     phy_leaver *leavers;
     uint32_t n_leavers;
-    phy_join joins[3 * (PHY_MAX_JOINS + PHY_VOCABULARIES)]; /* with room for two shorter histories each */
-    uint32_t n_joins;
+    phy_join *joins;
+    uint32_t n_joins, max_joins;
     int32_t best_join;
     phy_opening *openings; /* scratch */
 
     phy_trace *traces;
     uint16_t *moved; /* scratch, one for each trace */
     uint32_t n_traces;
+
+    phy_piece_search pieces;
 } phy_tree_beam;
 
 static inline uint32_t phy_place(uint32_t vocabulary, uint32_t index) { return vocabulary << 20 | index; }
 static inline uint32_t phy_place_vocabulary(uint32_t place) { return place >> 20; }
 static inline uint32_t phy_place_index(uint32_t place) { return place & 0xFFFFF; }
+
+/* For the joins, the ways between vocabularies, and two shorter histories of each. */
+static inline uint32_t phy_join_room(const phy_tree_beam *beam) { return 3 * (beam->max_joins + PHY_VOCABULARIES); }
 
 /* beam.c */
 void phy_tree_beam_layout(phy_tree_beam *beam, phy_arena *arena, const phy_dictation_plan *plan);
@@ -114,6 +130,24 @@ void phy_joins_back_off(phy_tree_beam *beam);
 /* entering.c */
 /* Starts words from the joins, and takes the leavers on to their children. */
 void phy_enter_nodes(phy_tree_beam *beam);
+
+/* pieces.c: only for a plan with contexts */
+int phy_contexts_are_sound(const phy_dictation_plan *plan);
+void phy_pieces_layout(phy_tree_beam *beam, phy_arena *arena);
+/* Scores the active pieces, and gives each unit a bound on how well a path could enter it. */
+void phy_pieces_score(phy_tree_beam *beam, const int16_t *row, int32_t shift);
+/* Gives the leavers their edges, and sets aside those that are halfway through a node. */
+void phy_pieces_sort_leavers(phy_tree_beam *beam);
+/* Enters the node at way.place by each piece that fits way.edge. */
+void phy_pieces_enter(phy_tree_beam *beam, phy_leaver way, phy_node node);
+void phy_pieces_continue(phy_tree_beam *beam);
+/* Copies the openings that may follow an edge to beam->pieces.openings, and returns their count. */
+uint32_t phy_pieces_openings(phy_tree_beam *beam, uint32_t edge, uint32_t count);
+
+static inline int phy_may_pause(const phy_tree_beam *beam, uint32_t edge)
+{
+    return !edge || beam->plan.contexts->edges[edge].fronts >> PHY_PAUSE_FRONT;
+}
 
 /* cues.c */
 void phy_cues_add(phy_tree_beam *beam, const int16_t *row, int32_t silence);

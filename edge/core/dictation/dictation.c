@@ -172,6 +172,7 @@ static int plan_is_sound(const phy_dictation_plan *plan)
     }
     for (size_t unit = 0; unit < plan->n_chains; unit++)
         if (!chain_is_sound(plan, &plan->chains[unit])) return 0;
+    if (plan->contexts && !phy_contexts_are_sound(plan)) return 0;
     return within(plan->max_active, 16, 20000) && settings_are_sound(&plan->settings);
 }
 

@@ -9,16 +9,18 @@
 static inline void enter(phy_tree_beam *beam, phy_leaver way, uint32_t index, phy_node node, uint32_t least)
 {
     uint32_t unit = phy_node_unit(node), tone = phy_node_tone(node);
-    const phy_unit_scores *heard = &beam->units[unit];
     int32_t score = way.score + beam->tones[tone] + beam->eighth_weight * (way.ahead - (int32_t)least);
-    if (score + heard->entering < beam->cut) return;
+    if (score + beam->units[unit].entering < beam->cut) return;
 
     way.place = phy_place(phy_place_vocabulary(way.place), index);
     way.ahead = (uint16_t)least;
+    if (beam->plan.contexts) {
+        way.score = score;
+        phy_pieces_enter(beam, way, node);
+        return;
+    }
     phy_active *active = activate(beam, way, unit, tone);
-    if (!active) return;
-    arrive(beam, active, 0, score + heard->states[0], way.trace);
-    if (active->n_states > 1) arrive(beam, active, 1, score + heard->states[1] - beam->skip_cost, way.trace);
+    if (active) arrive_at_start(beam, active, score, way.trace);
 }
 
 /* Enters a node if arcs from way->arc on lead under it, and moves way->arc past them. Nodes must come in order. */
@@ -84,13 +86,14 @@ static void start_words(phy_tree_beam *beam, uint32_t vocabulary)
     if (best == PHY_DEAD) return;
 
     const phy_language *language = beam->plan.languages[vocabulary];
-    const phy_opening *end = beam->openings + find_openings(beam, language, best - syllable_cost);
+    uint32_t n_openings = find_openings(beam, language, best - syllable_cost);
     for (const phy_join *join = beam->joins; join < last_join; join++) {
         if (join->vocabulary != vocabulary) continue;
         uint32_t end_arc = phy_first_arc(language, join->history + 1);
         phy_leaver way = {phy_place(vocabulary, PHY_ROOT), join->history, phy_first_arc(language, join->history),
-                          join->score - syllable_cost, join->trace, 0};
-        const phy_opening *to = beam->openings;
+                          join->score - syllable_cost, join->trace, 0, 0, join->edge};
+        const phy_opening *to = join->edge ? beam->pieces.openings : beam->openings;
+        const phy_opening *end = to + (join->edge ? phy_pieces_openings(beam, join->edge, n_openings) : n_openings);
         if (join->history == PHY_NO_HISTORY)
             for (; to < end; to++) enter(beam, way, to->index, to->node, phy_node_least(to->node));
         else
@@ -102,4 +105,5 @@ void phy_enter_nodes(phy_tree_beam *beam)
 {
     for (uint32_t vocabulary = 0; vocabulary < PHY_VOCABULARIES; vocabulary++) start_words(beam, vocabulary);
     for (uint32_t i = 0; i < beam->n_leavers; i++) enter_children(beam, beam->leavers[i]);
+    if (beam->plan.contexts) phy_pieces_continue(beam);
 }

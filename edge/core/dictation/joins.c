@@ -12,7 +12,7 @@ static int32_t least_wanted(const phy_tree_beam *beam)
     return near_best > beam->cut ? near_best : beam->cut;
 }
 
-/* Among room joins at most, a newcomer replaces one with its history, or else the worst. */
+/* Among room joins at most, a newcomer replaces one with its history and edge, or else the worst. */
 static void offer(phy_tree_beam *beam, phy_join join, uint32_t room)
 {
     if (join.score > beam->best_join) beam->best_join = join.score;
@@ -20,7 +20,7 @@ static void offer(phy_tree_beam *beam, phy_join join, uint32_t room)
     uint32_t i = 0;
     for (; i < beam->n_joins; i++) {
         phy_join *held = &beam->joins[i];
-        if (held->history == join.history && held->vocabulary == join.vocabulary) {
+        if (held->history == join.history && held->vocabulary == join.vocabulary && held->edge == join.edge) {
             rival = held;
             break;
         }
@@ -41,12 +41,12 @@ static void end_word(phy_tree_beam *beam, const phy_leaver *leaver, uint32_t ent
     if (score < least_wanted(beam)) return;
 
     phy_join join = {PHY_WORDS, PHY_HISTORY_OF(PHY_UNKNOWN), score, (int32_t)phy_place(vocabulary, entry),
-                     leaver->trace};
+                     leaver->trace, leaver->edge};
     if (vocabulary != PHY_OWN_WORDS) {
         join.vocabulary = vocabulary;
         join.history = phy_language_next(language, leaver->history, entry);
     }
-    offer(beam, join, PHY_MAX_JOINS);
+    offer(beam, join, beam->max_joins);
 }
 
 static void end_words(phy_tree_beam *beam, const phy_leaver *leaver)
@@ -73,23 +73,29 @@ void phy_joins_gather(phy_tree_beam *beam)
         const phy_leaver *leaver = &beam->leavers[i];
         if (leaver->score < least_wanted(beam)) continue;
         if (leaver->place == PHY_ROOT)
-            offer(beam, (phy_join){PHY_WORDS, leaver->history, leaver->score, PHY_LABEL_PAUSE, leaver->trace},
-                  PHY_MAX_JOINS);
+            offer(beam, (phy_join){PHY_WORDS, leaver->history, leaver->score, PHY_LABEL_PAUSE, leaver->trace, 0},
+                  beam->max_joins);
         else
             end_words(beam, leaver);
     }
 }
 
-/* The best way from one vocabulary into another, which forgets the history. Passing costs an entry, or nothing. */
+/* The best way by each edge into another vocabulary, which forgets the history. Passing costs an entry, or nothing. */
 static void cross(phy_tree_beam *beam, uint32_t from, const uint32_t *entry, phy_join to, int32_t cost)
 {
-    for (uint32_t i = 0; i < beam->n_joins; i++) {
+    for (uint32_t i = 0, count = beam->n_joins; i < count; i++) {
         const phy_join *join = &beam->joins[i];
         if (join->vocabulary != from) continue;
-        int32_t score = join->score - cost - (entry ? weighted_cost(beam, from, join->history, *entry) : 0);
-        if (score > to.score) to.score = score, to.trace = join->trace;
+        to.score = join->score - cost - (entry ? weighted_cost(beam, from, join->history, *entry) : 0);
+        to.trace = join->trace, to.edge = join->edge;
+        uint32_t at = count;
+        while (at < beam->n_joins && beam->joins[at].edge != to.edge) at++;
+        if (at < beam->n_joins) {
+            if (to.score > beam->joins[at].score) beam->joins[at] = to;
+        } else if (at < phy_join_room(beam) && to.score > PHY_DEAD) {
+            beam->joins[beam->n_joins++] = to;
+        }
     }
-    if (to.score > PHY_DEAD) beam->joins[beam->n_joins++] = to;
 }
 
 void phy_joins_open(phy_tree_beam *beam)
@@ -105,12 +111,12 @@ void phy_joins_open(phy_tree_beam *beam)
 
     const uint32_t boundary = PHY_BOUNDARY, unknown = PHY_UNKNOWN;
     const phy_dictation_settings *settings = &beam->plan.settings;
-    cross(beam, PHY_SYLLABLES, &boundary, (phy_join){PHY_WORDS, PHY_HISTORY_OF(PHY_UNKNOWN), PHY_DEAD, 0, 0},
+    cross(beam, PHY_SYLLABLES, &boundary, (phy_join){PHY_WORDS, PHY_HISTORY_OF(PHY_UNKNOWN), 0, 0, 0, 0},
           settings->word_cost);
-    cross(beam, PHY_WORDS, &unknown, (phy_join){PHY_SYLLABLES, PHY_HISTORY_OF(PHY_BOUNDARY), PHY_DEAD, 0, 0},
+    cross(beam, PHY_WORDS, &unknown, (phy_join){PHY_SYLLABLES, PHY_HISTORY_OF(PHY_BOUNDARY), 0, 0, 0, 0},
           settings->unknown_cost);
     if (beam->plan.languages[PHY_OWN_WORDS])
-        cross(beam, PHY_WORDS, NULL, (phy_join){PHY_OWN_WORDS, PHY_NO_HISTORY, PHY_DEAD, 0, 0}, 0);
+        cross(beam, PHY_WORDS, NULL, (phy_join){PHY_OWN_WORDS, PHY_NO_HISTORY, 0, 0, 0, 0}, 0);
 }
 
 void phy_joins_back_off(phy_tree_beam *beam)
@@ -121,7 +127,7 @@ void phy_joins_back_off(phy_tree_beam *beam)
         while (join.history != PHY_NO_HISTORY) {
             join.score -= beam->eighth_weight * phy_back_off_cost(language, join.history);
             join.history = phy_shortened(language, join.history);
-            offer(beam, join, sizeof beam->joins / sizeof *beam->joins);
+            offer(beam, join, phy_join_room(beam));
         }
     }
 }

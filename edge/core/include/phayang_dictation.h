@@ -8,6 +8,9 @@
 #define PHY_CHAIN_VARIANTS 2
 #define PHY_MAX_CHAINS 1024
 #define PHY_MAX_TOKENS 256
+#define PHY_MAX_PIECES 64000
+#define PHY_NO_PIECE 65535
+#define PHY_PAUSE_FRONT 63
 
 typedef struct phy_language phy_language; /* a lexical tree with its n-gram; read-only */
 typedef struct phy_dictation phy_dictation;
@@ -22,6 +25,33 @@ typedef struct {
     uint16_t n_variants;
     uint16_t variants[PHY_CHAIN_VARIANTS]; /* units that casual speech says in its place */
 } phy_chain;
+
+/* Where a unit's states depend on its neighbours, it is searched as pieces. The unit before it sees its front, the one
+ * after it sees its back, and both are small numbers. An edge is how a path left a unit. Edge 0 follows a pause. */
+typedef struct {
+    uint64_t fronts; /* a bit for each front that may follow */
+    uint64_t back;
+} phy_edge;
+
+/* A choice is a run of pieces, each of them one way to go on. */
+typedef struct {
+    uint16_t n_states, n_forms;
+    uint16_t states[3][PHY_CHAIN_STATES]; /* its own, then those of its casual forms */
+    uint16_t rest;                        /* the choice that continues the unit, or PHY_NO_PIECE */
+    uint16_t edge;                        /* by which it leaves the unit, if none does */
+    uint16_t ends_choice;
+} phy_piece;
+
+typedef struct {
+    const phy_piece *pieces;
+    const phy_edge *edges;
+    const uint8_t *fronts;        /* by unit */
+    const uint16_t *choices;      /* [unit][the back before it]: the first piece of the choice that starts the unit */
+    const uint32_t *entry_ranges; /* by unit, and one more: its part of entry_states */
+    const uint16_t *entry_states; /* every state in which a path can enter the unit */
+    size_t n_pieces, n_edges, n_backs, n_entry_states;
+    int32_t max_joins; /* paths that may stand between words, 1 to 1000 */
+} phy_contexts;
 
 /* Weights are Q8, up to 64. Costs and beams are Q8 nats of the scorer, up to 4096 nats. */
 typedef struct {
@@ -41,6 +71,7 @@ typedef struct {
     size_t n_chains;
     int32_t max_active; /* units that outlive a row, 16 to 20000: sizes the arena */
     phy_dictation_settings settings;
+    const phy_contexts *contexts; /* NULL, or searched in place of the chains; must outlive the decoder */
 } phy_dictation_plan;
 
 /* One syllable. */

@@ -3,23 +3,28 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from phayang._core import ffi, lib
 from phayang.dictation import Dictation
-from phayang.dictation.inventory import chains
+from phayang.dictation.inventory import chains, fits_chains
 from phayang.dictation.language import SYLLABLES_FILE, WORDS_FILE, Language, bundled_folder
 from phayang.dictation.settings import Cues, Settings, settings_for
 from phayang.dictation.text import text_of, written
 from phayang.dictation.tones import retoned
 from phayang.dictation.tree import BOUNDARY, UNKNOWN
+from phayang.errors import PhayangError
 from phayang.model import Model, aligned_block
 from phayang.results import TimedSyllable, TimedWord, Utterance
 from phayang.thai.syllable import Reading
 from phayang.tones.judge import ToneJudge
+from phayang.units import THAI
+
+if TYPE_CHECKING:
+    from phayang.dictation.pieces import Pieces
 
 DEFAULT_THRESHOLD = 0.1  # a wrong word is easier to mend than a lost sentence
 _KEPT_SECONDS = 22  # more than the longest utterance
@@ -45,19 +50,21 @@ class DictationSearch:
         options: Dictation,
         threshold: float | None = None,
         settings: Settings | None = None,
-        max_active: int = MAX_ACTIVE,
+        max_active: int | None = None,
     ) -> None:
         self._model = model
         self._options = options
         self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
         self.settings = settings or settings_for(model)
         self._languages = _load_languages(options)
-        self._chains = chains(model)
+        self._chains, self._pieces = chains(model), _pieces_for(model)
+        max_active = max_active or MAX_ACTIVE * (self._pieces.spread if self._pieces else 1)
         handles = [language.handle for language in self._languages]
         self.plan = plan = ffi.new(
             "phy_dictation_plan *",
             (model.handle, handles, self._chains, len(self._chains), max_active, self.settings.for_core()),
         )
+        plan.contexts = self._pieces.contexts if self._pieces else ffi.NULL
         self.arena_bytes: int = lib.phy_dictation_size(plan)
         self._memory, aligned = aligned_block(self.arena_bytes)
         search, decoder = ffi.new("phy_dictation **"), ffi.new("phy_decoder **")
@@ -152,6 +159,16 @@ class DictationSearch:
                 words.append(TimedWord(word.text, start, end))
             spelling = word.vocabulary == lib.PHY_SYLLABLES
         return written(words, digits=self._options.digits, editing=self._options.editing)
+
+
+def _pieces_for(model: Model) -> "Pieces | None":
+    if model.units.language != THAI:
+        raise PhayangError(f"{model.path}: is not a Thai model, and dictation is Thai only. Give --commands.")
+    if fits_chains(model.units):
+        return None
+    from phayang.dictation.pieces import pieces_of
+
+    return pieces_of(model)
 
 
 def _load_languages(options: Dictation) -> list[Language]:
