@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from phayang import load_model
-from phayang.thai.syllable import FINALS, INITIALS, VOWELS, Syllable
+from phayang.thai.syllable import FINALS, INITIALS, SONORANT_FINALS, VOWELS, Syllable
 from phayang_tools.alignment import Alignment
 from phayang_tools.export import export
 from phayang_tools.unit_sets import unit_set
@@ -17,7 +17,10 @@ WIDTH = 39
 
 @cache
 def mark(name, place):
-    return np.random.default_rng(zlib.crc32(f"{name} {place}".encode())).normal(0, 10, WIDTH)
+    """Mostly that of a broad class, so that trees part contexts evenly."""
+    kind = (name[0] in "ieuo", len(name) > 1) if name in VOWELS else name in SONORANT_FINALS
+    own, shared = (np.random.default_rng(zlib.crc32(f"{seed} {place}".encode())) for seed in (name, kind))
+    return own.normal(0, 3, WIDTH) + shared.normal(0, 10, WIDTH)
 
 
 def grown_units(name, *states):

@@ -9,7 +9,6 @@
 #include "model.h"
 
 #define KEPT_PATHS 128 /* at a node */
-#define JOIN_ROOM (sizeof((phy_tree_beam *)0)->joins / sizeof(phy_join))
 
 /* The paths that have reached a node: inside words, and between them. */
 typedef struct {
@@ -32,9 +31,10 @@ static workspace layout(phy_arena *arena, const phy_dictation_plan *plan, size_t
     workspace space;
     space.beam = phy_arena_take(arena, 1, sizeof *space.beam);
     phy_tree_beam_layout(space.beam ? space.beam : &measured, arena, plan);
+    size_t join_room = phy_join_room(space.beam ? space.beam : &measured);
     space.nodes = phy_arena_take(arena, n_nodes, sizeof *space.nodes);
     space.free_leavers = phy_arena_take(arena, n_nodes * KEPT_PATHS, sizeof *space.free_leavers);
-    space.free_joins = phy_arena_take(arena, n_nodes * JOIN_ROOM, sizeof *space.free_joins);
+    space.free_joins = phy_arena_take(arena, n_nodes * join_room, sizeof *space.free_joins);
     return space;
 }
 
