@@ -22,6 +22,7 @@ SUITES = (
 # The papers' systems beside each other: `make compare`. They train models, so they are slow.
 COMPARISONS: tuple[str, ...] = (
     # onset-rhyme units
+    "unit_sets",
     # segment-based second pass
     # tone systems
     # Lao

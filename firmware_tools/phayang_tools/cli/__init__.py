@@ -11,6 +11,7 @@ VERBS = {
     "train": "Train a model on recordings and their transcripts.",
     "evaluate": "Measure a model on a corpus folder.",
     "bench": "Measure every figure of the project, beside its target.",
+    "compare-units": "Train unit sets, or other numbers of states and Gaussians, and compare their accuracy.",
     "export": "Quantise a trained model into a model folder.",
     "tones": "Train the tone network, and weigh it against each model's tone head.",
     "fit-dictation": "Fit a model's dictation weights and confidence on held-out speakers.",

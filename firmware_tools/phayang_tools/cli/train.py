@@ -10,7 +10,7 @@ from phayang_tools.cli.options import add_corpus_option
 from phayang_tools.unit_sets import DEFAULT, NAMES
 
 
-def _state_counts(text: str) -> tuple[int, int]:
+def state_counts(text: str) -> tuple[int, int]:
     if not (match := re.fullmatch(r"\s*([1-9]\d?)\s*[+,]\s*([1-9]\d?)\s*", text)):
         raise ArgumentTypeError(f"{text!r} is not two counts. Write the onset's and the rhyme's, such as 3+5")
     return int(match[1]), int(match[2])
@@ -25,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
     shape = parser.add_argument_group("the model's shape")
     shape.add_argument("--units", choices=NAMES, default=DEFAULT, help=f"the unit set (default: {DEFAULT})")
-    shape.add_argument("--states", type=_state_counts, metavar="ONSET+RHYME", help="HMM states (default: 3+6)")
+    shape.add_argument("--states", type=state_counts, metavar="ONSET+RHYME", help="HMM states (default: 3+6)")
     shape.add_argument("--gaussians", type=positive_integer, metavar="N", help="at most, a state (default: 8)")
     shape.add_argument("--tied-states", type=positive_integer, metavar="N", help="to tie into (default: 820)")
     shape.add_argument("--network", choices=["compact", "accurate"], help="go on from the mixtures to this network")

@@ -1,9 +1,6 @@
 """Fitting the weights of dictation, and its confidence, on the speakers that training held out."""
 
-import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -11,31 +8,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phayang.audio.convert import Pcm, to_pcm
-from phayang.audio.resample import SAMPLE_RATE
 from phayang.container import write_file
 from phayang.dictation import Dictation
-from phayang.dictation.language import SYLLABLES_FILE
 from phayang.dictation.search import DictationSearch
 from phayang.dictation.settings import FILE_NAME, Settings, default_settings
-from phayang.errors import PhayangError
 from phayang.model import Model, load_model
 from phayang.scores import score
-from phayang.thai.pronounce import Pronouncer, UnknownWordError
-from phayang.thai.text import normalize
-from phayang_tools.augment.scene import read_noises
-from phayang_tools.corpus import Clip, Dropped, is_held_out, read_corpora, readable_samples
-from phayang_tools.evaluation.degrade import add_noise
 from phayang_tools.evaluation.errors import character_errors, syllable_errors
 from phayang_tools.evaluation.tables import Table, percent
-from phayang_tools.language.build import build
-from phayang_tools.language.sentences import corpus_texts
-
-_CLIPS_A_SPEAKER = 30
-_FOREIGN_CLIPS = 20
-_NOISY_ONE_IN, _SNR_DB = 5, 15  # people dictate near the microphone; more noise would decide every weight
-_NOISE_SAMPLES = 3 * SAMPLE_RATE
-_LEAST_QUOTE = 12  # letters; a shorter line may stand inside a held-out sentence by chance
+from phayang_tools.language.held_out import HeldOut
 
 # Each as a share of the language weight that fitting starts from.
 _STEPS = {
@@ -58,21 +39,10 @@ class Trial(NamedTuple):
 
 
 def fit_model(folder: Path, corpus: Path, work: Path) -> Table:
-    model = load_model(folder)
-    has_text = (corpus / "text").is_dir()  # without it, `corpus` is the speech itself
-    recordings = corpus / "train" if has_text else corpus
-    noises = [noise for noise in read_noises([recordings]) if noise.any()]
-    with Dropped() as dropped:
-        clips = read_corpora([recordings], dropped)
-        held_out = [clip for clip in clips if _letters(clip.text) and is_held_out(clip)]
-        speech = list(_speech_trials(model, held_out, noises, dropped))
-        foreign = [clip for clip in clips if not clip.text and is_held_out(clip)]
-        others = [pcm for _, pcm in readable_samples(foreign[:: max(1, len(foreign) // _FOREIGN_CLIPS)], dropped)]
-    if not speech:
-        raise PhayangError(f"{recordings}: no held-out speaker has a transcript. Use a corpus of more speakers.")
-    others += [noise[:_NOISE_SAMPLES] for noise in noises]
-
-    options = Dictation(language=_language_without(held_out, corpus, work) if has_text else None, editing=False)
+    model, held_out = load_model(folder), HeldOut(corpus, work)
+    DictationSearch(model, Dictation())  # refuses a model that cannot take dictation, before the slow part
+    speech = [Trial(score(model, said.pcm), said.text, said.sounds) for said in held_out.speech]
+    options, others = held_out.dictation, held_out.other_sounds
     settings = fit_weights(model, options, speech)
     settings = fit_confidence(model, options, settings, speech + [Trial(score(model, pcm)) for pcm in others])
     write_file(model.folder / FILE_NAME, settings.to_json().encode())
@@ -133,40 +103,3 @@ def _error_rate(model: Model, options: Dictation, settings: Settings, trials: Se
         counts[0] += character_errors(trial.text, "".join(utterance.text for utterance in heard))
         counts[1] += syllable_errors(trial.sounds, [s.sound for utterance in heard for s in utterance.syllables])
     return float(np.mean(counts[:, 0] / counts[:, 1]))
-
-
-def _speech_trials(model: Model, clips: Sequence[Clip], noises: Sequence[Pcm], dropped: Dropped) -> Iterator[Trial]:
-    pronouncer = Pronouncer()
-    totals, seen = Counter(clip.speaker for clip in clips), Counter[str]()
-    numbers = {}
-    for number, clip in enumerate(clips):
-        if seen[clip.speaker] % -(-totals[clip.speaker] // _CLIPS_A_SPEAKER) == 0:
-            numbers[clip] = number
-        seen[clip.speaker] += 1
-    for clip, pcm in readable_samples(list(numbers), dropped):
-        number = numbers[clip]
-        with suppress(UnknownWordError):
-            sounds = [str(syllable) for word in pronouncer.phrase(clip.text) for syllable in word.readings[0]]
-            if noises and number % _NOISY_ONE_IN == 0:
-                pcm = to_pcm(add_noise(pcm / 32768, noises[number % len(noises)] / 32768, _SNR_DB, number))
-            yield Trial(score(model, pcm), _letters(clip.text), sounds)
-
-
-def _language_without(clips: Sequence[Clip], corpus: Path, work: Path) -> Path:
-    """The prompts of Common Voice are in the text too, and would flatter the language model."""
-    folder = work / "held-out-language"
-    if not (folder / SYLLABLES_FILE).exists():
-        said = {_letters(clip.text) for clip in clips}
-        quotes = [text for text in said if len(text) >= _LEAST_QUOTE]
-        all_said = " ".join(said)
-
-        def is_said(line: str) -> bool:
-            return line in said or (len(line) >= _LEAST_QUOTE and (line in all_said or any(q in line for q in quotes)))
-
-        texts = corpus_texts(corpus).items()
-        build({path: [line for line in lines if not is_said(_letters(line))] for path, lines in texts}, folder)
-    return folder
-
-
-def _letters(text: str) -> str:
-    return re.sub("[^ก-๎]", "", normalize(text))
