@@ -1,6 +1,6 @@
 """Where a dictated text differs from its transcript."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -47,12 +47,3 @@ class WordAligner:
         except PhayangError:
             return [run]
         return words if "".join(words) == run else [run]
-
-
-def swapped_letters(stretch: Stretch) -> Iterator[Stretch]:
-    """Only a lone letter for a lone letter: within a longer error, the pairing is chance."""
-    if stretch.said and stretch.heard and stretch.said != stretch.heard:
-        chunks = jiwer.process_characters(*stretch).alignments[0]
-        errors = [chunk for chunk in chunks if chunk.type != "equal"]
-        if len(errors) == 1 and errors[0].type == "substitute" and errors[0].ref_end_idx - errors[0].ref_start_idx == 1:
-            yield Stretch(stretch.said[errors[0].ref_start_idx], stretch.heard[errors[0].hyp_start_idx])

@@ -71,7 +71,7 @@ class CommandTest:
             foreign = without_phrases(clips, commands.intents)
             sorted_out = {*own, *foreign}
             for clip in (clip for clip in clips if clip not in sorted_out):
-                dropped.add(clip, "it holds a command among other words, so no answer is wrong", clip.text)
+                dropped.add(clip, "its text contains a command, but is not one", clip.text)
         else:
             raise PhayangError(
                 f"{path}: templates do not say which clips are commands. "

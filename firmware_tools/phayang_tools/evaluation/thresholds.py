@@ -32,8 +32,8 @@ class Point:
 
     @property
     def cost(self) -> Fraction:
-        """A wrong command counts twice: the right one is missed, and another is carried out."""
-        return Fraction(self.misses + self.wrong, self.commands) + Fraction(self.false_accepts, self.others)
+        """Carrying out what was not said counts twice, since a rejected command is only said again."""
+        return Fraction(self.misses + self.wrong, self.commands) + Fraction(2 * self.false_accepts, self.others)
 
 
 @dataclass(frozen=True, slots=True)

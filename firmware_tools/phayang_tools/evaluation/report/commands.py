@@ -49,8 +49,8 @@ def _suggestion(advice: Advice) -> Html:
         tag("p", verdict, class_="advice"),
         table(["threshold", "misses", "of which wrong", "false accepts"], rows),
         note(
-            "Each row is a real run at that threshold. The suggestion has the least sum of the miss rate and the "
-            "false accept rate, where a wrong command counts twice. With so many clips, the true miss rate may be ",
+            "Each row is a real run at that threshold. The suggestion has the least sum of the two rates, where a "
+            "false accept or a wrong command counts twice. With this many clips, the true miss rate may be ",
             _interval(suggested.misses, suggested.commands),
             " and the false accept rate ",
             _interval(suggested.false_accepts, suggested.others),
@@ -118,7 +118,9 @@ def _intents(result: Result) -> str:
 
 
 def _confidence(result: Result) -> float:
-    return float(max((each["confidence"] for each in accepted_commands(result) or result["utterances"]), default=0))
+    """Rounded down, or a rejection could seem to reach the threshold."""
+    surest = max((each["confidence"] for each in accepted_commands(result) or result["utterances"]), default=0)
+    return int(100 * surest) / 100
 
 
 def _gravity(result: Result) -> float:

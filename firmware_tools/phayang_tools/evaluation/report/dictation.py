@@ -1,13 +1,13 @@
 """The sections of a report on dictation."""
 
-import unicodedata
+import re
 from collections import Counter
 from collections.abc import Sequence
 
 from phayang_tools.corpus import Clip
-from phayang_tools.evaluation.confusions import Stretch, WordAligner, swapped_letters
+from phayang_tools.evaluation.confusions import Stretch, WordAligner
 from phayang_tools.evaluation.corpus_figures import DictationTest, Tally
-from phayang_tools.evaluation.report.markup import Content, Html, section, table, tag, thai
+from phayang_tools.evaluation.report.markup import Content, Html, note, section, table, tag, thai
 from phayang_tools.evaluation.report.parts import ROWS, Fault, headline, speaker_section, worst_section
 
 _NOTHING = tag("i", "nothing")
@@ -26,17 +26,17 @@ def sections(test: DictationTest, tally: Tally, *, with_audio: bool) -> list[Htm
 
     wrong = sorted((clip for clip, (errors, _) in test.errors.items() if errors), key=lambda c: -test.errors[c][0])
     words = Counter(pair for clip in wrong for pair in stretches(clip) if pair.said != pair.heard)
-    letters = Counter(swap for pair in words.elements() for swap in swapped_letters(pair))
     headlines = [
         headline("character errors", *tally["all"]["character errors"], "spaces and punctuation do not count"),
         headline("exact clips", len(test.errors) - len(wrong), len(test.errors), "written without one error"),
     ]
+    unspelt = sum(bool(re.search(r"[\dA-Za-z]", clip.text)) for clip in test.errors)
+    warning = note("Transcripts with digits or Latin letters: ", unspelt, ". Dictation spells those out, which counts as errors.")
     order = "Those with the most errors come first."
     return [
-        section("summary", "Dictation", tag("dl", headlines, class_="headlines")),
+        section("summary", "Dictation", tag("dl", headlines, class_="headlines"), warning if unspelt else ""),
         speaker_section(tally, "character errors", is_error=True),
-        section("confusions", "Confused words", _commonest(words)),
-        section("letters", "Words that differ in one letter", _commonest(letters)),
+        section("confusions", "Confusions", _commonest(words)),
         worst_section(list(map(fault, wrong[:ROWS])), len(wrong), order, with_audio=with_audio),
     ]
 
@@ -47,10 +47,7 @@ def _marked(pairs: Sequence[Stretch]) -> list[Content]:
 
 def _commonest(pairs: Counter[Stretch]) -> Html:
     ranked = sorted(pairs.items(), key=lambda item: (-item[1], not all(item[0]), len("".join(item[0]))))
-    rows: list[list[Content]] = [[*map(_shown, pair), count] for pair, count in ranked[:ROWS]]
+    rows: list[list[Content]] = [[*(thai(text) if text else _NOTHING for text in pair), count] for pair, count in ranked[:ROWS]]
     return table(["said", "written", "times"], rows, texts=2, total=len(pairs))
 
 
-def _shown(text: str) -> Html:
-    """A mark that stands alone is set on a dotted circle."""
-    return thai("◌" * (unicodedata.category(text[0]) == "Mn") + text) if text else _NOTHING
