@@ -7,23 +7,19 @@ from playwright.sync_api import expect, sync_playwright
 
 from phayang.grammar import load_commands
 from phayang_tools.evaluation.rig import PATIENCE_SECONDS
+from support.browser import launch
 from support.kiosk import AWKWARD, ENLARGE, SEARCH, UNLISTED, VOLUME, free_port, joined, web_target
-from support.programs import ROOT, require_program
+from support.programs import ROOT
 
 PAGES = ROOT / "examples" / "kiosk" / "pages"
 TOKEN = "0123456789abcdef"
-OFFLINE = [
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-]
 
 
 @pytest.fixture(scope="module")
 def browser():
     expect.set_options(timeout=1000 * PATIENCE_SECONDS)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=require_program("chromium"), args=OFFLINE)
+        yield launch(playwright)
 
 
 @pytest.fixture

@@ -32,6 +32,8 @@ COMPARISONS: tuple[str, ...] = (
 # Other slow suites, which run only when named.
 ON_REQUEST: tuple[str, ...] = (
     # adaptation
+    # your own speech
+    "own_speech",
     # training
     "training",
 )

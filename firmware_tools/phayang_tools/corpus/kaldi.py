@@ -43,7 +43,7 @@ def read_folder(folder: Path, dropped: Dropped) -> Iterator[Clip]:
     recordings = {key: finder.audio(value) for key, value in _pairs(folder / RECORDINGS, dropped).items()}
     texts, speakers = _pairs(folder / "text", dropped), _pairs(folder / "utt2spk", dropped)
     sexes = _pairs(folder / "spk2gender", dropped)
-    is_transcribed = bool(texts)
+    is_transcribed = (folder / "text").is_file()
 
     def drop(utterance: str, reason: str, detail: str = "") -> None:
         dropped.add(f"{folder}: {utterance}", reason, detail)

@@ -46,7 +46,7 @@ def _encoding(path: Path) -> str:
         while block := file.read(_BLOCK_BYTES):
             if not block.isascii() or b"\0" in block:
                 encoding = detect_encoding(block + file.readline(MAX_LINE))
-                if block.rstrip(b"\0").decode(encoding, "replace").count("\0") > len(block) // 1000:
+                if block.rstrip(b"\0").decode(encoding, "replace").count("\0") > 8 + len(block) // 1000:
                     raise UnicodeError  # a workbook, an archive or a recording
                 return encoding
     return "utf-8"
@@ -63,7 +63,7 @@ class Sheet:
         """Each row's line number, and its cells by every column's name."""
         width = len(self.names)
         for number, cells in _rows(self.lines, self.separator):
-            if not any(cells) or (cells[0].startswith("#") and not any(cells[1:])):
+            if not any(cells) or (cells[0].startswith(("#", "```")) and not any(cells[1:])):
                 continue
             if cells[0].lower() == self.names[0] and _lowered(cells) == self.names:
                 continue  # files that were joined
@@ -126,4 +126,4 @@ def _cells(text: str, separator: str) -> tuple[list[str], bool]:
 
 @cache
 def _cell_pattern(separator: str) -> re.Pattern[str]:
-    return re.compile(rf'(?: *"((?:[^"\t]|"")*+)" *|([^{separator}]*))[{separator}]')
+    return re.compile(rf'(?: *"((?:[^"]|"")*+)" *|([^{separator}]*))[{separator}]')

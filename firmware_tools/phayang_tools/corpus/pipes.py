@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-_NEEDS_A_SHELL = re.compile(r"[;&$`<>(){}*?]")
+_NEEDS_A_SHELL = re.compile(r"""[;&$`<>(){}*?'"]""")  # outside quotes, so a quote here is unclosed
 _QUOTED = re.compile(r"""'[^']*'|"[^"$`]*"|\\.""")
 _SILENCED = re.compile(r"2> ?/dev/null")
 _STREAMS = {"-", "pipe:", "pipe:0", "pipe:1", "/dev/stdin", "/dev/stdout"}

@@ -50,12 +50,12 @@ def advise(test: CommandTest) -> Advice:
     The suggestion is therefore run for real, and is withdrawn if it then does no better than the present threshold.
     """
     curve = _points(test, test.answers_at(_THRESHOLDS[0]), _THRESHOLDS)
-    present = _measured(test, test.answers)
+    present = measured(test, test.answers)
     if obstacle := _obstacle(present):
         return Advice(curve, present, None, obstacle)
     best = best_of(curve)
     if best.cost < present.cost:
-        best = _measured(test, test.answers_at(best.threshold))
+        best = measured(test, test.answers_at(best.threshold))
     return Advice(curve, present, best if best.cost < present.cost else present, "")
 
 
@@ -82,7 +82,7 @@ def _obstacle(point: Point) -> str:
     return ""
 
 
-def _measured(test: CommandTest, answers: Answers) -> Point:
+def measured(test: CommandTest, answers: Answers) -> Point:
     return _points(test, answers, [answers.threshold])[0]
 
 

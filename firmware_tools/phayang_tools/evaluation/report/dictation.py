@@ -31,7 +31,9 @@ def sections(test: DictationTest, tally: Tally, *, with_audio: bool) -> list[Htm
         headline("exact clips", len(test.errors) - len(wrong), len(test.errors), "written without one error"),
     ]
     unspelt = sum(bool(re.search(r"[\dA-Za-z]", clip.text)) for clip in test.errors)
-    warning = note("Transcripts with digits or Latin letters: ", unspelt, ". Dictation spells those out, which counts as errors.")
+    warning = note(
+        "Transcripts with digits or Latin letters: ", unspelt, ". Dictation spells those out, which counts as errors."
+    )
     order = "Those with the most errors come first."
     return [
         section("summary", "Dictation", tag("dl", headlines, class_="headlines"), warning if unspelt else ""),
@@ -47,7 +49,7 @@ def _marked(pairs: Sequence[Stretch]) -> list[Content]:
 
 def _commonest(pairs: Counter[Stretch]) -> Html:
     ranked = sorted(pairs.items(), key=lambda item: (-item[1], not all(item[0]), len("".join(item[0]))))
-    rows: list[list[Content]] = [[*(thai(text) if text else _NOTHING for text in pair), count] for pair, count in ranked[:ROWS]]
+    rows: list[list[Content]] = [
+        [*(thai(text) if text else _NOTHING for text in pair), count] for pair, count in ranked[:ROWS]
+    ]
     return table(["said", "written", "times"], rows, texts=2, total=len(pairs))
-
-
