@@ -3,10 +3,10 @@
 import hashlib
 import logging
 import pickle
-import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -24,7 +24,7 @@ from phayang_tools.workers import QueuedWorkers, Workers
 
 CONNECT_SECONDS = 10
 _NOTICE_SECONDS = 15
-_RESUME = "Run the same command again: it resumes."
+_RESUME = "Then run the same command again: it resumes."
 
 
 @cache
@@ -54,41 +54,46 @@ def _run_checked(digest: str, shared: list[Path], task: bytes) -> Any:
 
 class _Cluster:
     def __init__(self, address: str, client: Any, shared: list[Path]) -> None:
-        self.address, self.client, self.shared = address, client, shared
+        self._address, self._client, self._shared = address, client, shared
+        self._had_workers = True
 
     def threads(self) -> int:
-        return max(2, sum(self.client.nthreads().values()))
+        """Tells the user when the last of them has gone."""
+        count: int = sum(self._client.nthreads().values())
+        if self._had_workers and not count:
+            report(f"{self._address}: waiting for a worker. Start one: dask worker {self._address}")
+        self._had_workers = count > 0
+        return max(2, count)
 
-    def submit(self, task: Callable[[], Any]) -> "_Remote":
+    def submit(self, task: Callable[[], Any]) -> Callable[[], Any]:
         # The scheduler unpickles what it is given, and need not have phayang: it gets only bytes and a lambda.
-        sealed = pickle.dumps(partial(_run_checked, _code_digest(), self.shared, pickle.dumps(task)))
-        return _Remote(self, self.client.submit(lambda call: pickle.loads(call)(), sealed, pure=False))
+        sealed = pickle.dumps(partial(_run_checked, _code_digest(), self._shared, pickle.dumps(task)))
+        return partial(self._result, self._client.submit(lambda call: pickle.loads(call)(), sealed, pure=False))
 
-
-class _Remote:
-    def __init__(self, cluster: _Cluster, future: Any) -> None:
-        self._cluster, self._future = cluster, future
-
-    def result(self) -> Any:
-        address, told = self._cluster.address, False
+    def _result(self, future: Any) -> Any:
         while True:
             try:
-                return self._future.result(_NOTICE_SECONDS)
+                return future.result(_NOTICE_SECONDS)
             except TimeoutError:
-                if self._future.status == "error":
+                if future.status == "error":
                     raise
-                if not told and not self._cluster.client.nthreads():
-                    report(f"{address}: waiting for a worker. Start one: dask worker {address}")
-                    told = True
-                time.sleep(0.1)
+                self.threads()
             except ModuleNotFoundError as error:
                 remedy = "Install phayang there, with the same extras as here."
-                raise PhayangError(f"{address}: a worker lacks {error.name}. {remedy}") from None
+                raise PhayangError(f"{self._address}: a worker lacks {error.name}. {remedy}") from None
+
+
+def _quieten_dask() -> None:
+    """It logs tracebacks of what it recovers from, and warns of a large model in each task."""
+    for name in ("distributed", "distributed.client"):
+        logger = logging.getLogger(name)
+        logger.handlers, logger.propagate = [logging.NullHandler()], False
+    warnings.filterwarnings("ignore", "Sending large graph")
 
 
 @contextmanager
 def cluster_workers(address: str, shared: Iterable[Path]) -> Iterator[Workers]:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it logs tracebacks of what it recovers from
+    _quieten_dask()
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, TypeError, RuntimeError):
@@ -98,13 +103,12 @@ def cluster_workers(address: str, shared: Iterable[Path]) -> Iterator[Workers]:
         ) from None
     try:
         cluster = _Cluster(address, client, [path.resolve() for path in shared])
-        if not client.nthreads():  # type: ignore[no-untyped-call]
-            report(f"{address}: waiting for a worker. Start one: dask worker {address}")
         with threadpool_limits(1, "blas"):
             yield QueuedWorkers(cluster.submit, cluster.threads, are_remote=True)
     except KilledWorker:
         raise PhayangError(f"{address}: workers keep dying on one task. Give each 1 GB or more. {_RESUME}") from None
     except (CancelledError, ClosedClientError, CommClosedError):
-        raise PhayangError(f"{address}: the scheduler is gone. Start it again. {_RESUME}") from None
+        raise PhayangError(f"{address}: the scheduler is gone. Start it. {_RESUME}") from None
     finally:
-        client.close(timeout=2)  # type: ignore[no-untyped-call]
+        with suppress(OSError):
+            client.close(timeout=2)  # type: ignore[no-untyped-call]

@@ -7,19 +7,16 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, Protocol, TypeVar
+from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
 
+_RECOUNT_EVERY = 32  # tasks, since workers may join
+
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-
-class Pending(Protocol):
-    def result(self) -> Any: ...
-
-
-Submit = Callable[[Callable[[], Any]], Pending]
+Call = Callable[[], Any]
+Submit = Callable[[Call], Call]  # starts a task, and returns what waits for its result
 
 
 class Workers:
@@ -37,14 +34,16 @@ class QueuedWorkers(Workers):
         self._submit, self._count, self.are_remote = submit, count, are_remote
 
     def map(self, task: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-        waiting: deque[Pending] = deque()
-        most = 2 * self._count()
-        for item in items:
+        waiting: deque[Call] = deque()
+        most = 0
+        for number, item in enumerate(items):
+            if number % _RECOUNT_EVERY == 0:
+                most = 2 * self._count()
             waiting.append(self._submit(partial(task, item)))
-            if len(waiting) > most:
-                yield waiting.popleft().result()
+            while len(waiting) > most:
+                yield waiting.popleft()()
         while waiting:
-            yield waiting.popleft().result()
+            yield waiting.popleft()()
 
 
 @contextmanager
@@ -53,7 +52,7 @@ def local_workers(jobs: int | None = None) -> Iterator[Workers]:
     pool = ThreadPoolExecutor(count)
     try:
         with threadpool_limits(1, "blas"):  # how BLAS shares out a product may change its rounding
-            yield QueuedWorkers(pool.submit, lambda: count)
+            yield QueuedWorkers(lambda task: pool.submit(task).result, lambda: count)
     finally:
         pool.shutdown(cancel_futures=True)
 

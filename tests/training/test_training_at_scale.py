@@ -90,6 +90,15 @@ def test_a_cluster_that_loses_a_worker_makes_the_local_model(speech, local_model
     assert (tmp_path / "model/acoustic.phy").read_bytes() == local_model
 
 
+def test_a_scheduler_that_goes_away_is_named_without_a_traceback(speech, tmp_path):
+    with scheduler(tmp_path) as (address, process), training(speech, tmp_path, "--scheduler", address) as trainer:
+        assert "waiting for a worker" in trainer.stderr.readline()
+        process.kill()
+        errors = trainer.stderr.read()
+        assert trainer.wait() == 1
+    assert errors == f"{address}: the scheduler is gone. Start it. Then run the same command again: it resumes.\n"
+
+
 def test_training_that_is_killed_resumes_and_makes_the_same_model(speech, local_model, tmp_path):
     for pattern in ("features/*.npz", "phones*/pass-0[3-7]/*.json", "mixture/pass-0[2-4]/done"):
         with training(speech, tmp_path) as trainer:
@@ -151,11 +160,10 @@ def test_the_full_recipe_does_not_depend_on_the_workers(make_corpus, tmp_path, m
 def test_only_a_few_results_wait_at_a_time():
     submitted = []
 
-    class Done:
-        def __init__(self, task):
-            submitted.append(task)
-            self.result = task
+    def submit(task):
+        submitted.append(task)
+        return task
 
-    for number, square in enumerate(QueuedWorkers(Done, lambda: 2).map(lambda n: n * n, range(100))):
+    for number, square in enumerate(QueuedWorkers(submit, lambda: 2).map(lambda n: n * n, range(100))):
         assert square == number * number
         assert len(submitted) <= number + 5
