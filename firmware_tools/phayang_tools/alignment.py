@@ -41,12 +41,13 @@ class Alignment:
 
     def spread(self, frames: int, states_of: StatesOf, pause: int) -> NDArray[np.int32]:
         """Each frame's state, however states are numbered."""
-        labels = np.full(frames, pause, np.int32)
-        lengths = np.diff(self.bounds)
-        for said, bounds, own in zip(self._in_context(), self.bounds, lengths, strict=True):
-            states = states_of(*said)
-            labels[bounds[0] : bounds[-1]] = np.repeat(states, own[: len(states)])
-        return labels
+        width = self.bounds.shape[1]
+        states = [pause]
+        for said in self._in_context():
+            own = states_of(*said)
+            states += [*own, *[pause] * (width - len(own))]  # the last is the gap before the next syllable
+        edges = np.minimum(np.concatenate([[0], self.bounds.ravel(), [frames]]), frames)
+        return np.repeat(np.array(states, np.int32), edges[1:] - edges[:-1])
 
     def _in_context(self) -> Iterator[tuple[Syllable, Neighbour, Neighbour]]:
         adjoins = [False, *(self.bounds[1:, 0] == self.bounds[:-1, -1]).tolist(), False]
@@ -70,7 +71,7 @@ class Transcript:
         self._starts_word: list[bool] = []
         self._states = [SILENCE]
         self._slots = [-1]  # for each node, width * its syllable + its position; -1 for a pause
-        self._entries: list[tuple[int, int, float]] = []  # to, from, cost; all other steps lead to the next node
+        self._steps: tuple[list[int], list[int], list[float]] = [], [], []  # to, from, cost
         firsts = [[reading[0] for reading in word.readings] for word in words] + [[]]
         exits: list[_Exit] = [(0, None, firsts[0])]
         for word, following in zip(words, firsts[1:], strict=True):
@@ -89,28 +90,19 @@ class Transcript:
 
         self.states: NDArray[np.int64] = np.array(self._states)  # of each node
         self._places = np.array(self._slots)
-        self._starts = np.array([0, *(target for target, source, _ in self._entries if source == 0)])
+        targets, sources, costs = self._steps
+        self._targets, self._sources = np.array(targets, np.int32), np.array(sources, np.int32)
+        self._costs = np.array(costs, np.float32)
+        self._starts = np.append(0, self._targets[self._sources == 0]).astype(np.int64)
         self._ends = np.array([node for node, said, afters in exits if said is None or None in afters])
-        entries = np.array(self._entries)
-        inner = np.setdiff1d(np.arange(1, len(self.states)), entries[:, 0])
-        steps = np.vstack([entries, np.column_stack([inner, inner - 1, np.zeros(len(inner))])])
-        steps = steps[np.argsort(steps[:, 0], kind="stable")]
-        self._targets, self._sources = steps[:, :2].astype(np.int32).T.copy()
-        self._costs = steps[:, 2].astype(np.float32)
 
     def align(self, scores: NDArray[np.float32], columns: NDArray[np.int64]) -> Alignment | None:
         """Node n scores `scores[frame, columns[n]]`. None when the clip is too short for its text."""
         path, _ = viterbi(scores, columns, self._targets, self._sources, self._costs, self._starts, self._ends)
         if len(path) == 0:
             return None
-        frames = np.flatnonzero(self._places[path] >= 0)
-        places, first, lengths = np.unique(self._places[path[frames]], return_index=True, return_counts=True)
-        said, rows, counts = np.unique(places // self._width, return_inverse=True, return_counts=True)
-        ends = (frames[first] + lengths)[np.cumsum(counts) - 1]
-        bounds = np.repeat(ends[:, None], self._width + 1, 1).astype(np.int32)
-        bounds[rows, places % self._width] = frames[first]
         onset_states = self._units.onset_states
-        _trim_pauses(bounds, onset_states, counts)
+        said, bounds = _bounds(self._places[path], self._width, onset_states, _limits(onset_states, self._width))
         return Alignment([self.syllables[i] for i in said], [self._starts_word[i] for i in said], bounds, onset_states)
 
     def _add_syllable(
@@ -133,24 +125,54 @@ class Transcript:
 
     def _add_chain(self, states: Sequence[int], slot: int, sources: Sequence[int], cost: float) -> int:
         """Returns its last node."""
-        self._entries += [(len(self._states), source, cost) for source in sources]
+        first, (all_targets, all_sources, all_costs) = len(self._states), self._steps
+        all_targets += [*[first] * len(sources), *range(first + 1, first + len(states))]
+        all_sources += [*sources, *range(first, first + len(states) - 1)]
+        all_costs += [cost] * len(sources) + [0.0] * (len(states) - 1)
         self._states += states
         self._slots += range(slot, slot + len(states))
         return len(self._states) - 1
 
 
-def _trim_pauses(bounds: NDArray[np.int32], onset_states: int, state_counts: NDArray[np.int64]) -> None:
-    """Hands back to silence what a syllable's outer states hold beyond reason: they soon learn to soak up a pause."""
-    for state, longest in reversed(list(enumerate(_shared_out(_LONGEST_OPENING, onset_states)))):
-        bounds[:, state] = np.maximum(bounds[:, state], bounds[:, state + 1] - longest)
-    for count in set(state_counts.tolist()):
-        rows, closing = np.flatnonzero(state_counts == count), max(1, (count - onset_states) // 2)
-        for state, longest in enumerate(_shared_out(_LONGEST_CLOSING, closing), count - closing):
-            bounds[rows, state + 1] = np.minimum(bounds[rows, state + 1], bounds[rows, state] + longest)
-        bounds[rows, count:] = bounds[rows, count : count + 1]
+@numba.njit(nogil=True, cache=True)
+def _bounds(
+    places: NDArray[np.int64], width: int, onset_states: int, limits: NDArray[np.int32]
+) -> tuple[NDArray[np.int64], NDArray[np.int32]]:
+    """The syllables on a path, and their bounds.
+
+    What a syllable's outer states hold beyond reason is handed back to silence: they soon learn to soak up a pause.
+    """
+    bounds = np.zeros((places.max() // width + 1, width + 1), np.int32)
+    counts = np.zeros(len(bounds), np.int64)
+    for frame in range(len(places)):
+        if places[frame] >= 0:
+            syllable, state = divmod(places[frame], width)
+            if state == counts[syllable]:
+                bounds[syllable, state] = frame
+            counts[syllable] = state + 1
+            bounds[syllable, state + 1] = frame + 1
+    said = np.flatnonzero(counts)
+    for syllable in said:
+        row, count = bounds[syllable], counts[syllable]
+        for state in range(onset_states - 1, -1, -1):
+            row[state] = max(row[state], row[state + 1] - limits[count, state])
+        for state in range(onset_states, count):
+            row[state + 1] = min(row[state + 1], row[state] + limits[count, state])
+        row[count:] = row[count]
+    return said, bounds[said]
 
 
 @cache
+def _limits(onset_states: int, width: int) -> NDArray[np.int32]:
+    """[a syllable's number of states, state]: the most frames that it may hold."""
+    limits = np.full((width + 1, width), 1 << 30, np.int32)
+    limits[:, :onset_states] = _shared_out(_LONGEST_OPENING, onset_states)
+    for count in range(onset_states + 1, width + 1):
+        closing = max(1, (count - onset_states) // 2)
+        limits[count, count - closing : count] = _shared_out(_LONGEST_CLOSING, closing)
+    return limits
+
+
 def _shared_out(thirds: tuple[int, int, int], states: int) -> list[int]:
     """The same limit in all, over another number of states."""
     edges = np.interp(np.linspace(0, 3, states + 1), range(4), np.cumsum([0, *thirds]))
