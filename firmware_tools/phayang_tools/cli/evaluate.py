@@ -109,7 +109,7 @@ def _print_json(model: str, sums: "Tally", advice: "Advice | None", dropped: "Dr
     def fields(figures: dict[str, tuple[int, int]]) -> dict[str, Any]:
         return {figure.replace(" ", "_"): {"count": n, "total": total} for figure, (n, total) in figures.items()}
 
-    line = {
+    line: dict[str, Any] = {
         "model": model,
         "groups": {group: fields(each) for group, each in sums.items()},
         "dropped": dropped.counts(),

@@ -5,6 +5,7 @@ import io
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import NamedTuple
 
 from phayang.audio.resample import SAMPLE_RATE
@@ -61,7 +62,7 @@ def speaker_section(tally: Tally, worst_first: str, *, is_error: bool) -> Html:
 def worst_section(faults: Sequence[Fault], total: int, order: str, *, with_audio: bool) -> Html:
     clips = [fault.clip for fault in faults]
     players = _players(clips) if with_audio else {}
-    shared = os.path.commonpath([clip.audio.absolute().parent.parent for clip in clips] or [""])
+    shared = os.path.commonpath([clip.audio.absolute().parent.parent for clip in clips] or [Path()])
 
     def name(clip: Clip) -> str:
         return replace(clip, audio=clip.audio.absolute().relative_to(shared)).name
