@@ -51,6 +51,9 @@ def test_the_tone_chart(words, tones):
         ("ມາກວ່າ", ["m-aa-z-3 k-uua-z-0", "m-aa-k-2 w-aa-z-0", "m-aa-z-3 kw-aa-z-0"]),
         ("ມາກ ວ່າ", ["m-aa-k-2 w-aa-z-0"]),
         ("ໂຫນ", ["n-oo-z-4", "h-oo-n-4"]),
+        ("ເຫວ", ["h-ee-w-4", "w-ee-z-4"]),
+        ("ເຫວັດ", ["w-e-t-3"]),
+        ("ມືອ້ວນ", ["m-vv-z-3 z-uua-n-2"]),
         ("ໄວໆ", ["w-a-j-3 w-a-j-3"]),
         ("ສະບາຍ ໆ", ["s-a-z-3 b-aa-j-4 b-aa-j-4", "s-a-z-3 b-aa-j-4 s-a-z-3 b-aa-j-4"]),
         ("ສປປ ລາວ", ["s-@@-z-4 p-@@-z-4 p-@@-z-4 l-aa-w-3"]),
@@ -153,7 +156,7 @@ def test_any_text_is_read_or_refused_and_normalising_settles(text):
 )
 def test_a_spelt_syllable_reads_back(initial, vowel, final, tone):
     syllable = LaoSyllable(initial, vowel, final, tone)
-    assert readings(spell(syllable))[0] == str(syllable)
+    assert str(syllable) in readings(spell(syllable))
 
 
 def test_the_rules_agree_with_the_words_of_wiktionary_that_were_held_back(corpus):

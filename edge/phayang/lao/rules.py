@@ -19,7 +19,9 @@ from phayang.thai.tone_rules import is_long
 WINDOW = 12  # no parse looks further ahead
 _LONE_LETTER_COST = 200
 _UNUSUAL_COST = 6  # of a foreign or old spelling: it is taken only when there is no other reading
+_SILENT_H_BONUS = 3  # ເຫວັດ is one syllable, not ເຫ ວັດ
 
+_H_AND_FINAL = re.compile("[ເແໂ]ຫ[ງຍວ]")  # unless more follows, the ຫ is likelier said: ເຫວ
 _MARKS = re.compile(f"([{VOWEL_MARKS}]?)([{TONE_MARKS}]?)")
 _SILENCED = re.compile(f"([ກ-ຮ])?[ກ-ຮ][ິຸ]?{SILENCER}")
 _DEPENDENT = frozenset(VOWEL_MARKS + TONE_MARKS + SILENCER + "ຼະາຳ")
@@ -73,7 +75,7 @@ def _onsets(letters: str) -> Iterator[_Onset]:
     if not second:
         return
     if first == "ຫ" and second in "ງຍວຼຣ":
-        yield _Onset(2, INITIAL_SOUNDS[second], -3)
+        yield _Onset(2, INITIAL_SOUNDS[second], -_SILENT_H_BONUS)
         if second == "ຼ" and letters[2:] == "ວ":
             yield _Onset(3, "l", is_rounded=True)
     elif second == "ວ" and first != "ວ":
@@ -127,6 +129,8 @@ def _written_syllables(text: str) -> Iterator[Parse]:
         for form in VOWEL_FORMS.get((lead, vowel_mark), ()):
             if text.startswith(form.tail, marks.end()):
                 for end, final, cost in _endings(text, marks.end() + len(form.tail), form):
+                    if onset.length == 2 and _H_AND_FINAL.fullmatch(text, 0, end):
+                        cost += _SILENT_H_BONUS + 1
                     for initial, vowel, more in _nuclei(onset, form):
                         said = _said(initial, vowel, final, letters[0], tone_mark)
                         yield Parse(end, said, onset.cost + form.cost + cost + more)

@@ -17,8 +17,8 @@ _STACK_ORDER = {
     sign: rank for rank, signs in enumerate(("ຼ", VOWEL_MARKS, TONE_MARKS, SILENCER, "າຳ", "ະ")) for sign in signs
 }
 _EARLY_TONE = re.compile(f"([{LEADING_VOWELS}])([{TONE_MARKS}])([ກ-ຮໜໝ])")
-# These letters are part of the vowel, so a tone mark on one was typed late: ປຽ່ນ, ເຄືອ່ງ, ນັນ້.
-_LATE_TONE = re.compile(f"(ຽ|(?<=[ຶື])ອ|(?<=[ັົ])[ກງດນບມຍວ])([{TONE_MARKS}])(?![{VOWEL_MARKS}ະາຳອຽ])")
+# After these the next letter is still part of the syllable, so a tone mark on it was typed late: ປຽ່ນ, ນັນ້, ເຄືອ່ງ.
+_LATE_TONE = re.compile(f"([ກ-ຮໜໝຼ](?=ຽ)|[ັົ](?=[ກງດນບມຍວ])|ເ[ກ-ຮໜໝຼ]{{1,2}}[ຶື](?=ອ))(.)([{TONE_MARKS}])")
 _DOUBLED = re.compile("([ແໂໃໄຽ])\\1+")
 _LIGATURES = {"ເເ": "ແ", "ຫນ": "ໜ", "ຫມ": "ໝ", "ຫລ": "ຫຼ"}
 _SPELT_OUT = re.compile("|".join(_LIGATURES))
@@ -28,7 +28,7 @@ def repair(text: str) -> str:
     """Join ຫນ, ຫມ, ຫລ, ເເ and the two halves of ຳ, and put doubled and misplaced marks right."""
     text = _THAI_MARKS.sub(lambda marks: marks[0].translate(_THAI_TO_LAO), text)
     text = _SPELT_OUT.sub(lambda pair: _LIGATURES[pair[0]], text)
-    text = _LATE_TONE.sub(r"\2\1", _EARLY_TONE.sub(r"\1\3\2", text))
+    text = _LATE_TONE.sub(r"\1\3\2", _EARLY_TONE.sub(r"\1\3\2", text))
     return _DOUBLED.sub(r"\1", _STACK.sub(_order_stack, text))
 
 
