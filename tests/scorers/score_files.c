@@ -1,10 +1,12 @@
 /* score_files KERNELS FRAMES MODEL...: for each model, one line with its status and a hash of all its rows.
+ * A model is adapted by the profile MODEL.profile, if there is one.
  * KERNELS is a name, or "list" to print those that this CPU runs. Every block is exactly as large as the core asked
  * for, so that a sanitiser sees any step outside it. */
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "phayang_scorer.h"
 
@@ -63,8 +65,18 @@ int main(int argc, char **argv)
         phy_status status = phy_model_init(memory, phy_model_size(), file, file_bytes, &model);
         if (status == PHY_OK && phy_model_use_kernels(model, argv[1]) != PHY_OK)
             exit(5);
+        char name[4096];
+        void *profile = NULL, *changes = NULL;
+        snprintf(name, sizeof name, "%s.profile", argv[i]);
+        if (status == PHY_OK && access(name, F_OK) == 0) {
+            profile = read_file(name, &file_bytes);
+            changes = allocate(phy_profile_size(model));
+            status = phy_profile_init(changes, phy_profile_size(model), model, profile, file_bytes, &model);
+        }
         uint64_t hash = status == PHY_OK ? hash_of_rows(model, mel_q10, mel_bytes / (80 * sizeof *mel_q10)) : 0;
         printf("%d %llu\n", status, (unsigned long long)hash);
+        free(changes);
+        free(profile);
         free(memory);
         free(file);
     }

@@ -12,10 +12,12 @@ from phayang.errors import PhayangError
 from phayang.model import BUNDLED, FILE_NAME, KIND, VERSION, Model, available_kernels, load_model
 from phayang.scores import score_frames
 from support.damage import damaged
+from support.profiles import extreme_profile
 from support.programs import ROOT, require_program
 
 CORE = ROOT / "edge" / "core"
 STAGES = ["container", "model", "scorer", "cepstra", "mixture", "network", "network_scorer", "layers", "attention"]
+STAGES += ["profile"]
 SANITISERS = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 ARM = {
     "aarch64": (["aarch64-linux-gnu-gcc"], {"cortex-a76": "neon-dot neon plain", "cortex-a53": "neon plain"}),
@@ -45,10 +47,12 @@ def output(*command):
 
 def plain_hash(path, frames):
     """What score_files prints for the rows of the library's plain C; None for a model that is refused."""
+    profile = Path(f"{path}.profile")
     try:
-        rows = score_frames(Model(path.parent, "plain"), frames).view(np.uint16).ravel().astype(np.uint64)
+        model = Model(path.parent, "plain", profile if profile.exists() else None)
     except PhayangError:
         return None
+    rows = score_frames(model, frames).view(np.uint16).ravel().astype(np.uint64)
     return int(rows @ np.arange(1, len(rows) + 1, dtype=np.uint64))
 
 
@@ -57,12 +61,14 @@ def hashes(lines):
 
 
 class Trial:
-    """Model files, frames, and the hash that each should give."""
+    """Model files, frames, and the hash that each should give. `profiles` make one for each of the last models."""
 
-    def __init__(self, folder, files, frames):
+    def __init__(self, folder, files, frames, profiles=()):
         paths = [folder / str(number) / FILE_NAME for number in range(len(files))]
         for path, file in zip(paths, files, strict=True):
             container.write_file(path, file)
+        for path, make in zip(reversed(paths), profiles, strict=False):
+            Path(f"{path}.profile").write_bytes(make(Model(path.parent)))
         frames.tofile(folder / "frames")
         self.arguments = [folder / "frames", *paths]
         self.expected = [plain_hash(path, frames) for path in paths]
@@ -80,7 +86,8 @@ def sound_and_extreme(small_mixture, small_network, frames, tmp_path_factory):
     random = np.random.default_rng(0)
     files = [small_mixture[1].path.read_bytes(), small_network[1].path.read_bytes()]
     files += [container.pack(KIND, VERSION, extreme_network(random, 64, 48)) for _ in range(16)]
-    trial = Trial(tmp_path_factory.mktemp("models"), files, frames)
+    profiles = [lambda model: extreme_profile(model, random)] * 6
+    trial = Trial(tmp_path_factory.mktemp("models"), files + files[: len(profiles)], frames, profiles)
     assert None not in trial.expected
     assert len(set(trial.expected)) > 12
     return trial
@@ -133,4 +140,12 @@ def test_damage_under_a_repaired_checksum_is_refused_or_harmless(
     sound = [small_mixture[1].path.read_bytes(), small_network[1].path.read_bytes()]
     trial = Trial(tmp_path, [damaged(file, random) for file in sound for _ in range(200)], frames[-20:])
     assert 20 < trial.expected.count(None) < 380
+    assert hashes(output(sanitised, available_kernels()[0], *trial.arguments)) == trial.expected
+
+
+def test_a_damaged_profile_is_refused_or_harmless(sanitised, small_mixture, small_network, frames, tmp_path):
+    random = np.random.default_rng(3)
+    files = [small_mixture[1].path.read_bytes(), small_network[1].path.read_bytes()] * 30
+    trial = Trial(tmp_path, files, frames[-20:], [lambda model: damaged(extreme_profile(model, random), random)] * 60)
+    assert 10 < trial.expected.count(None) < 55
     assert hashes(output(sanitised, available_kernels()[0], *trial.arguments)) == trial.expected

@@ -32,6 +32,7 @@ COMPARISONS: tuple[str, ...] = (
 # Other slow suites, which run only when named.
 ON_REQUEST: tuple[str, ...] = (
     # adaptation
+    "adaptation",
     # your own speech
     "own_speech",
     # training

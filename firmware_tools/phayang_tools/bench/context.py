@@ -75,10 +75,17 @@ class Bench:
         return copies
 
     def in_noise(
-        self, clips: Sequence[Clip], noise: str = "coffee-shop", snr_db: float = 10, room: str | None = None
+        self,
+        clips: Sequence[Clip],
+        noise: str = "coffee-shop",
+        snr_db: float = 10,
+        room: str | None = None,
+        half: int | None = None,
     ) -> list[Clip]:
-        """Copies with a noise of dev/noise, added after a room of dev/rooms."""
+        """Copies with a noise of dev/noise, or its first (0) or second (1) `half`, added after a room of dev/rooms."""
         background = _signal(self.dev / "noise" / f"{noise}.opus")
+        if half is not None:
+            background = background[half * len(background) // 2 : (half + 1) * len(background) // 2]
         response = None if room is None else _signal(self.dev / "rooms" / f"{room}.flac")
 
         def change(speech: Signal, seed: int) -> Signal:

@@ -1,12 +1,11 @@
 """How well dictation writes read sentences."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from phayang_tools.bench.context import Bench
 from phayang_tools.corpus import Clip
 from phayang_tools.evaluation.errors import character_errors, syllable_errors
-from phayang_tools.evaluation.scoring import groups
+from phayang_tools.evaluation.scoring import groups, is_thai_only
 from phayang_tools.evaluation.systems import Result, System
 from phayang_tools.evaluation.tables import Table, against_target
 
@@ -19,7 +18,6 @@ NOTE = (
     "Thai letters only, without spaces. Syllable accuracy: all clips, without tone. In noise: every fifth clip, "
     "with `coffee-shop` at 10 dB."
 )
-_THAI_ONLY = re.compile("[ก-ฺเ-๎ ]+")
 
 
 def run(bench: Bench) -> Iterator[Table]:
@@ -45,7 +43,7 @@ def run(bench: Bench) -> Iterator[Table]:
 
 
 def _character_error_rate(pairs: Sequence[tuple[Clip, Result]]) -> float | None:
-    return _rate([character_errors(c.text, result["text"]) for c, result in pairs if _THAI_ONLY.fullmatch(c.text)])
+    return _rate([character_errors(c.text, result["text"]) for c, result in pairs if is_thai_only(c.text)])
 
 
 def _syllable_accuracy(pairs: Sequence[tuple[Clip, Result]]) -> float | None:

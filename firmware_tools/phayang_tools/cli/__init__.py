@@ -9,6 +9,7 @@ VERBS = {
     "language": "Build a language model for dictation, from your own text mixed with ours.",
     "lexicon": "Compile the Thai lexicon from dictionaries and text.",
     "train": "Train a model on recordings and their transcripts.",
+    "adapt": "Adapt a model to one voice or one site, from a few minutes of recordings.",
     "evaluate": "Measure a model on a corpus folder.",
     "bench": "Measure every figure of the project, beside its target.",
     "compare-units": "Train unit sets, or other numbers of states and Gaussians, and compare their accuracy.",

@@ -1,7 +1,6 @@
 """`phayang-tools evaluate`: how well a model does on a corpus, pooled, by sex and by speaker."""
 
 import argparse
-import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +8,7 @@ from phayang.cli.frame import UsageError
 from phayang.cli.options import add_commands_option, add_recognition_options, positive_integer
 from phayang.cli.output import print_json, report
 from phayang.errors import PhayangError
-from phayang_tools.cli.options import add_corpus_option
+from phayang_tools.cli.options import add_corpus_option, check_writable
 from phayang_tools.evaluation.tables import Table, percent
 
 if TYPE_CHECKING:
@@ -51,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
 
     model = load_model(args.model, args.profile)
     if args.report:
-        _check_writable(args.report)
+        check_writable(args.report)
     test: CommandTest | DictationTest
     with Dropped(args.report and args.report.with_suffix(".dropped.tsv")) as dropped:
         clips = list(dict.fromkeys(read_corpora(args.corpus, dropped)[:: args.every]))
@@ -70,13 +69,6 @@ def run(args: argparse.Namespace) -> int:
     else:
         _print_table(model.name, sums, advice)
     return int(not FAILURES.isdisjoint(dropped.counts()))
-
-
-def _check_writable(path: Path) -> None:
-    """Before the clips are recognised, which may take long."""
-    folder = next(folder for folder in path.absolute().parents if folder.exists())
-    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise PhayangError(f"{path}: cannot be written. Name a file in a folder that you can write.")
 
 
 def _write_report(

@@ -9,7 +9,7 @@ from queue import SimpleQueue
 
 from tqdm import tqdm
 
-from phayang import Model, Recognizer
+from phayang import Model, Recognizer, Utterance
 from phayang.audio.convert import Pcm
 from phayang.audio.resample import SAMPLE_RATE
 from phayang.dictation.text import join
@@ -60,9 +60,13 @@ class Hearing:
         return found
 
 
+def utterances_in(recognizer: Recognizer, pcm: Pcm) -> list[Utterance]:
+    heard = [each for first in range(0, len(pcm), _BLOCK) for each in recognizer.feed(pcm[first : first + _BLOCK])]
+    return heard + recognizer.finish()
+
+
 def _result(recognizer: Recognizer, pcm: Pcm) -> Result:
     """Only what is scored, since a corpus may be large."""
-    heard = [each for first in range(0, len(pcm), _BLOCK) for each in recognizer.feed(pcm[first : first + _BLOCK])]
-    heard += recognizer.finish()
+    heard = utterances_in(recognizer, pcm)
     utterances = [{"text": each.text, "intent": each.intent, "confidence": each.confidence} for each in heard]
     return {"text": join(each.text for each in heard), "utterances": utterances}

@@ -10,6 +10,7 @@ from phayang_tools.evaluation.systems import Result
 _SEXES = {"f": "women", "m": "men"}
 _MARKS = r"""[-–—"'“”‘’«»()\[\].,:;?!…]"""
 _PUNCTUATION = re.compile(rf"(?![-.,:]\d){_MARKS}")  # not that of -5, 1.5 or 8:30
+_THAI_ONLY = re.compile("[ก-ฺเ-๎ ]+")
 _HASH = re.compile(r"([0-9a-f]{10})[0-9a-f]{22,}$")
 
 
@@ -20,6 +21,11 @@ def spoken(text: str) -> str:
 
 def spoken_key(text: str) -> str:
     return phrase_key(_PUNCTUATION.sub("", text))
+
+
+def is_thai_only(text: str) -> bool:
+    """Digits, Latin letters and signs can be written in several ways, all of them right."""
+    return bool(_THAI_ONLY.fullmatch(text))
 
 
 def short_name(speaker: str) -> str:
