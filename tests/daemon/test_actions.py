@@ -148,6 +148,27 @@ def test_retries_are_bounded_and_carry_the_same_event(actions, statuses, outcome
     assert [json.loads(request.body) for request in target.requests] == [event] * len(statuses)
 
 
+@pytest.fixture(scope="module")
+def certificate(tmp_path_factory):
+    """For 127.0.0.1, signed by itself, with its key in the same file."""
+    path = tmp_path_factory.mktemp("tls") / "loopback.pem"
+    options = "req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -keyout - -subj /CN=loopback"
+    command = [require_program("openssl"), *options.split(), "-addext", "subjectAltName=IP:127.0.0.1"]
+    path.write_bytes(subprocess.run(command, check=True, capture_output=True).stdout)
+    return path
+
+
+def test_a_webhook_over_tls_goes_only_to_a_trusted_server(actions, certificate, monkeypatch, caplog):
+    with web_target(certificate=certificate) as target:
+        kiosk = actions(action(f'webhook = "{target.url}"', "retries = 0"))
+        kiosk.hear()
+        assert kiosk.done() == {"failed": 1} and "certificate verify failed" in caplog.text
+        monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+        event = kiosk.hear()
+        assert kiosk.done() == {"failed": 1, "done": 1}
+    assert [json.loads(request.body) for request in target.requests] == [event]
+
+
 def test_a_hung_target_holds_up_no_other_and_what_waited_too_long_is_dropped(actions, caplog):
     released = threading.Event()
     with web_target(lambda request: released.wait(PATIENCE_SECONDS) and 204) as hung, web_target() as quick:
@@ -225,17 +246,20 @@ def test_a_slot_picks_a_sound_but_cannot_leave_its_folder(actions, tmp_path):
 
 
 @pytest.fixture
-def broker(tmp_path):
+def broker(tmp_path, certificate):
     """Mosquitto, with the user `kiosk`. `subscribe` connects a client that keeps its session."""
     program = shutil.which("mosquitto", path=f"{os.environ['PATH']}:/usr/sbin") or require_program("mosquitto")
     port, passwords = free_port(), tmp_path / "passwords"
     subprocess.run(["mosquitto_passwd", "-b", "-c", passwords, "kiosk", "secret"], check=True, capture_output=True)
     settings = f"listener {port} 127.0.0.1\npassword_file {passwords}\nuser {Path(tmp_path).owner()}\n"
+    while (tls_port := free_port()) == port:
+        continue
+    settings += f"listener {tls_port} 127.0.0.1\ncertfile {certificate}\nkeyfile {certificate}\n"
     (tmp_path / "mosquitto.conf").write_text(settings)
     messages, clients = [], []
 
     def is_up():
-        with suppress(ConnectionError), connect(port):
+        with suppress(ConnectionError), connect(port), connect(tls_port):
             return True
 
     def subscribe():
@@ -254,7 +278,8 @@ def broker(tmp_path):
         try:
             wait_for(is_up)
             table = f'[mqtt]\nhost = "127.0.0.1"\nport = {port}\nusername = "kiosk"\npassword = "secret"\n'
-            yield SimpleNamespace(table=table, subscribe=subscribe, messages=messages)
+            tls_table = table.replace(f"port = {port}", f"port = {tls_port}")
+            yield SimpleNamespace(table=table, tls_table=tls_table, subscribe=subscribe, messages=messages)
             for client in clients:
                 client.disconnect()
         finally:
@@ -272,6 +297,15 @@ def test_mqtt_keeps_a_slot_within_one_topic_level(actions, broker, version):
     whole, plain = broker.messages
     assert [unquote(level) for level in whole.topic.split("/")] == ["kiosk", AWKWARD, "set"]
     assert (json.loads(whole.payload), plain.topic, plain.payload) == (event, "volume", b"50")
+
+
+def test_mqtt_over_tls_goes_only_to_a_trusted_broker(actions, broker, certificate, caplog):
+    broker.subscribe()
+    actions(f"{broker.tls_table}tls = true\n" + action('mqtt = "untrusted"', "retries = 0")).hear()
+    kiosk = actions(f'{broker.tls_table}ca = "{certificate}"\n' + action('mqtt = "trusted"'))
+    kiosk.hear()
+    assert kiosk.done() == {"failed": 1, "done": 1} and "certificate verify failed" in caplog.text
+    assert [message.topic for message in wait_for(lambda: broker.messages)] == ["trusted"]
 
 
 def test_the_broker_does_not_keep_a_command_past_its_age(actions, broker):

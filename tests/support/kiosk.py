@@ -2,6 +2,7 @@
 
 import json
 import socket
+import ssl
 import threading
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -58,8 +59,8 @@ def exchange(port, request):
 
 
 @contextmanager
-def web_target(answer=lambda request: 204):
-    """Records requests. `answer` gives the status, and may take its time."""
+def web_target(answer=lambda request: 204, certificate=None):
+    """Records requests. `answer` gives the status, and may take its time. A certificate and key turn TLS on."""
     requests = []
 
     class Handler(BaseHTTPRequestHandler):
@@ -76,6 +77,10 @@ def web_target(answer=lambda request: 204):
         do_GET = do_POST = do_PUT = respond
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        if certificate:
+            context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            context.load_cert_chain(certificate)
+            server.socket = context.wrap_socket(server.socket, server_side=True)
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        yield SimpleNamespace(url=f"http://127.0.0.1:{server.server_port}", requests=requests)
+        yield SimpleNamespace(url=f"http{'s' * bool(certificate)}://127.0.0.1:{server.server_port}", requests=requests)
         server.shutdown()
