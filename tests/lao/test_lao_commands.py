@@ -27,6 +27,13 @@ def digits(corpus):
     return {clip.text: clip.audio for clip in read_manifest(corpus / "dev" / "lao-digits")}
 
 
+@pytest.fixture(scope="module")
+def enlarge(corpus):
+    """Thai speech that sounds like the Lao ຂະຫຍາຍໜ້າຈໍ."""
+    clips = read_manifest(corpus / "dev" / "player")
+    return next(clip.audio for clip in clips if clip.text.replace(" ", "") == "ขยายหน้าจอ")
+
+
 @pytest.fixture
 def numbers(tmp_path):
     (tmp_path / "numbers.yaml").write_text(NUMBERS, "utf-8")
@@ -150,9 +157,13 @@ def test_pitch_settles_lao_commands_that_differ_in_tone_alone(corpus):
     assert sum(recognise(words, clip.audio).intent == word for clip, word in zip(drill, words, strict=True)) >= 4
 
 
-def test_a_thai_model_hears_ny_as_j_and_reports_ny(corpus):
-    clip = next(clip for clip in read_manifest(corpus / "dev" / "player") if clip.text.replace(" ", "") == "ขยายหน้าจอ")
-    heard = recognise(["ຂະຫຍາຍໜ້າຈໍ", "ຂະໜາດໜ້າຈໍ"], clip.audio)
+def test_a_lao_wake_phrase_is_spotted(enlarge):
+    done = phayang("listen", "--commands", ROOT / "examples" / "lao.yaml", "--wake", "ຂະຫຍາຍໜ້າຈໍ", "--input", enlarge)
+    assert "wake" in [event["event"] for event in json_lines(done.stdout)]
+
+
+def test_a_thai_model_hears_ny_as_j_and_reports_ny(enlarge):
+    heard = recognise(["ຂະຫຍາຍໜ້າຈໍ", "ຂະໜາດໜ້າຈໍ"], enlarge)
     assert [each.sound for each in heard.syllables] == ["kh-a-z-3", "ny-aa-j-4", "n-aa-z-1", "c-@@-z-4"]
 
 

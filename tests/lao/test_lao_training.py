@@ -13,7 +13,7 @@ from phayang_tools.corpus import Dropped, read_manifest
 from phayang_tools.workfolder import WorkFolder
 from support.programs import phayang, phayang_tools
 
-SPEAKERS = {"gw07", "gw08", "gw09", "gw12"}
+SPEAKERS = {"gw07", "gw08", "gw12"}
 PRONOUNCER = Pronouncer()
 
 

@@ -3,7 +3,6 @@
 from phayang.thai.syllable import Syllable
 
 PARTICLE_GROUPS = (("หน่อย",), ("นะ",), ("ครับ", "ค่ะ", "คะ"))  # one of each may be said, in this order
-PARTICLES = tuple(particle for group in reversed(PARTICLE_GROUPS) for particle in group)
 
 _CASUAL_INITIALS = {
     "r": ("l",), "pr": ("pl", "p"), "tr": ("t",), "kr": ("kl", "k"), "phr": ("phl", "ph"), "thr": ("th",),
