@@ -30,15 +30,10 @@ class Utterance:
     syllables: tuple[TimedSyllable, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields as the command line prints them in JSON."""
+        """The fields as the command line prints them in JSON. `asdict` would be slow beside the compact model."""
         return {
-            **_as_dict(self),
+            **{name: getattr(self, name) for name in self.__dataclass_fields__},
             "slots": dict(self.slots),
-            "words": [_as_dict(word) for word in self.words],
-            "syllables": [_as_dict(syllable) for syllable in self.syllables],
+            "words": [{"text": word.text, "start": word.start, "end": word.end} for word in self.words],
+            "syllables": [{"sound": each.sound, "start": each.start, "end": each.end} for each in self.syllables],
         }
-
-
-def _as_dict(result: "Utterance | TimedWord | TimedSyllable") -> dict[str, Any]:
-    """`dataclasses.asdict` copies every value deeply, which shows beside the compact model."""
-    return {name: getattr(result, name) for name in result.__dataclass_fields__}

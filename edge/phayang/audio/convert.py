@@ -46,7 +46,8 @@ class Converter:
 
     def flush(self) -> Pcm:
         """The last few milliseconds. Ends the stream."""
-        return to_pcm(self._resampler.flush())
+        rest = self._resampler.flush()
+        return to_pcm(rest) if len(rest) else np.zeros(0, np.int16)
 
     def _within_range(self, frames: NDArray[Any]) -> Samples:
         """Some programs save floats at the scale of integers, or past 1: turn those down, where clipping would harm."""

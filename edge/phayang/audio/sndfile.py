@@ -35,15 +35,15 @@ def open_sndfile(descriptor: int) -> Iterator[Iterable[Source]]:
     """The recordings of the file: one, unless it was joined from several."""
     os.lseek(descriptor, 0, os.SEEK_SET)
     with _open(descriptor) as sound:
-        starts = [0]
-        if sound.format == "OGG":
+        form, starts = sound.format, [0]
+        if form == "OGG":
             if not _ends_with_whole_page(descriptor):
                 raise DamagedError
             starts = ogg_starts(descriptor)
-        elif sound.format == "MP3":
+        elif form == "MP3":
             starts = mp3_starts(descriptor)
         # In a file libsndfile would guess an unstated length, and stop there. In a pipe it reads on.
-        if len(starts) > 1 or (sound.format == "MP3" and not states_length(descriptor, starts[0])):
+        if len(starts) > 1 or (form == "MP3" and not states_length(descriptor, starts[0])):
             with closing(_through_pipes(descriptor, starts)) as sources:
                 yield sources
         else:

@@ -1,5 +1,6 @@
 """A command search whose near ties in tone are settled by pitch."""
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -17,10 +18,14 @@ _LONGEST_COMMAND = 15  # seconds
 
 def search_for(model: Model, commands: Commands, threshold: float | None, *, spot: bool) -> CommandSearch:
     """The plain search, unless some sound is in the graph with two tones."""
-    syllables = {arc.said for arc in commands.graph.arcs if arc.said}
-    if spot or len({syllable[:3] for syllable in syllables}) == len(syllables):
+    if spot or not _sounds_with_two_tones(commands):
         return CommandSearch(model, commands, threshold, spot=spot)
     return ToneSearch(model, commands, threshold)
+
+
+def _sounds_with_two_tones(commands: Commands) -> set[tuple[str, str, str]]:
+    counts = Counter(syllable[:3] for syllable in {arc.said for arc in commands.graph.arcs if arc.said})
+    return {sound for sound, tones in counts.items() if tones > 1}
 
 
 class ToneSearch(CommandSearch):
@@ -30,6 +35,7 @@ class ToneSearch(CommandSearch):
 
         super().__init__(model, commands, threshold, spot=False, tone_rivals=False)
         self._threshold = lib.PHY_DEFAULT_THRESHOLD_Q15 / Q15 if threshold is None else threshold
+        self._in_doubt = _sounds_with_two_tones(commands)
         # A TFLite runtime would take 9 of the 80 MB that a kiosk may use, to give the same integers.
         self.judge = ToneJudge(model, self.decoder, _LONGEST_COMMAND, FALLBACK)
 
@@ -38,6 +44,8 @@ class ToneSearch(CommandSearch):
         if utterance.intent is None:
             return utterance
         said = [arc.said for arc in self.path() if arc.said]
+        if self._in_doubt.isdisjoint(syllable[:3] for syllable in said):
+            return utterance
         rivals = Rivals(self.commands.graph, said)
         if not rivals.need_tone:
             return utterance

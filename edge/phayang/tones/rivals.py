@@ -58,7 +58,7 @@ class Rivals:
         moves, waiting, seen = [], [(0, 0)], {(0, 0)}
         while waiting:
             node, heard = source = heappop(waiting)
-            first, last = (bisect_left(arcs, bound, key=attrgetter("source")) for bound in (node, node + 1))
+            first, last = bisect_left(arcs, (node,)), bisect_left(arcs, (node + 1,))
             for arc in arcs[first:last]:
                 if arc.said and (heard == len(sounds) or arc.said[:3] != sounds[heard]):
                     continue
