@@ -2,7 +2,7 @@
 
 import re
 
-from phayang.counting import Forms, join_forms
+from phayang.counting import Forms, Numerals, join_forms
 from phayang.lao.numbers import COUNTING, HALF, MAX_DIGITS, POINT, digit_words, number_forms
 
 NUMERAL = r"[-₭฿$]?\d+(?:[-–.,/:]\d+)*"
@@ -29,24 +29,6 @@ _GROUPED = re.compile(r"([1-9]\d{0,2}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))
 _JOINERS: dict[str, Forms] = {"-": [["ຫາ"], ["ເຖິງ"], []], "/": [["ທັບ"], ["ສ່ວນ"]], ":": [["ຕໍ່"], []]}
 
 
-def numeral_forms(numeral: str, follows_letter: bool = False) -> Forms:
-    """How a match of NUMERAL is said. Straight after a letter, a minus may be only a hyphen: ໂຄວິດ-19."""
-    numeral = re.sub(r"\d", lambda digit: str(int(digit[0])), numeral)
-    if time := _TIME.fullmatch(numeral):
-        return _time_forms(int(time[1]), int(time[2]))
-    sign, rest = numeral[0], numeral[1:]
-    if sign == "-":
-        unsigned = numeral_forms(rest)
-        return join_forms(COUNTING.minus, unsigned) + (unsigned if follows_letter else [])
-    if sign in SIGNS:
-        return join_forms(numeral_forms(rest), SIGNS[sign])
-    parts = re.split("([-/:])", numeral.replace("–", "-"))
-    digits = "".join(parts[::2])
-    if set(parts[1::2]) == {"-"} and digits.isdigit() and len(digits) >= _SHORTEST_PHONE_NUMBER:
-        return [digit_words(digits)]
-    return join_forms(*(_JOINERS.get(part) or _decimal_forms(part) for part in parts))
-
-
 def _decimal_forms(numeral: str) -> Forms:
     if grouped := _GROUPED.fullmatch(numeral):
         whole, fractions = grouped[1].replace(grouped[2], ""), [grouped[3]] if grouped[3] else []
@@ -70,9 +52,20 @@ def _whole_forms(digits: str, may_be_code: bool) -> Forms:
     return [*forms, one_by_one] if may_be_code and len(digits) > 2 and not digits.endswith("00") else forms
 
 
-def _time_forms(hour: int, minute: int) -> Forms:
+def _time_forms(numeral: str) -> Forms:
+    if not (time := _TIME.fullmatch(numeral)):
+        return []
+    hour, minute = int(time[1]), int(time[2])
     hours = [[*number_forms(each)[0], "ໂມງ"] for each in dict.fromkeys((hour, hour % 12 or 12))]
     if minute == 0:
         return hours
     minutes = number_forms(minute)[0]
     return join_forms(hours, [minutes, [*minutes, "ນາທີ"], *([[HALF]] if minute == 30 else [])])
+
+
+_NUMERALS = Numerals(COUNTING, SIGNS, _JOINERS, _SHORTEST_PHONE_NUMBER, _time_forms, _decimal_forms)
+
+
+def numeral_forms(numeral: str, follows_letter: bool = False) -> Forms:
+    """How a match of NUMERAL is said."""
+    return _NUMERALS.forms(re.sub(r"\d", lambda digit: str(int(digit[0])), numeral), follows_letter)

@@ -2,8 +2,8 @@
 
 import re
 
-from phayang.counting import Forms, join_forms
-from phayang.thai.numbers import MINUS, POINT, digit_words, number_forms, number_words
+from phayang.counting import Forms, Numerals, join_forms
+from phayang.thai.numbers import COUNTING, POINT, digit_words, number_forms, number_words
 
 _DIGITS = r"(?:[1-9๑-๙]\d{0,2}(?:,\d{3})+(?!\d)|\d+)"
 _CLOCK = r"(?:[01๐๑]?\d|[2๒][0-4๐-๔])"
@@ -34,23 +34,6 @@ _TIME = re.compile(rf"({_CLOCK})(?::|\.(?=.*น))({_MINUTES})(?: ?น\.)?")
 _JOINERS: dict[str, Forms] = {"-": [["ถึง"], [], ["ขีด"]], "/": [["ทับ"], ["ส่วน"]], ":": [["ต่อ"], []]}
 
 
-def numeral_forms(numeral: str, follows_letter: bool = False) -> Forms:
-    """How a match of NUMERAL is said. Straight after a letter, a minus may be only a hyphen: โควิด-19."""
-    if time := _TIME.fullmatch(numeral):
-        return _time_forms(int(time[1]), int(time[2]))
-    sign, rest = numeral[0], numeral[1:]
-    if sign == "-":
-        unsigned = numeral_forms(rest)
-        return join_forms([[MINUS], ["ติด", MINUS]], unsigned) + (unsigned if follows_letter else [])
-    if sign in SIGNS:
-        return join_forms(numeral_forms(rest), SIGNS[sign])
-    parts = re.split("([-/:])", numeral.replace("–", "-"))
-    digits = "".join(parts[::2])
-    if set(parts[1::2]) == {"-"} and digits.isdigit() and len(digits) >= _SHORTEST_PHONE_NUMBER:
-        return [digit_words(digits)]
-    return join_forms(*(_JOINERS.get(part) or _decimal_forms(part) for part in parts))
-
-
 def _decimal_forms(numeral: str) -> Forms:
     whole, *fractions = numeral.split(".")
     choices = [_whole_forms(whole, may_be_code=not fractions) if whole else [[], number_words(0)]]
@@ -77,7 +60,10 @@ def _whole_forms(numeral: str, may_be_code: bool) -> Forms:
     return [one_by_one, *forms] if len(digits) >= _SHORTEST_PHONE_NUMBER else [*forms, one_by_one]
 
 
-def _time_forms(hour: int, minute: int) -> Forms:
+def _time_forms(numeral: str) -> Forms:
+    if not (time := _TIME.fullmatch(numeral)):
+        return []
+    hour, minute = int(time[1]), int(time[2])
     official = [*number_words(hour), "นาฬิกา"]
     if minute == 0:
         return [official, *_spoken_hours(hour % 24)]
@@ -101,3 +87,11 @@ def _spoken_hours(hour: int) -> Forms:
     if hour <= 18:
         return join_forms([[*number_words(hour - 12), "โมง"]], [["เย็น"], []])
     return [[*number_words(hour - 18), "ทุ่ม"], *([["ทุ่ม"]] if hour == 19 else [])]
+
+
+_NUMERALS = Numerals(COUNTING, SIGNS, _JOINERS, _SHORTEST_PHONE_NUMBER, _time_forms, _decimal_forms)
+
+
+def numeral_forms(numeral: str, follows_letter: bool = False) -> Forms:
+    """How a match of NUMERAL is said."""
+    return _NUMERALS.forms(numeral, follows_letter)
