@@ -18,14 +18,14 @@ WIDTH = 39
 @cache
 def mark(name, place):
     """Mostly that of a broad class, so that trees part contexts evenly."""
-    kind = (name[0] in "ieuo", len(name) > 1) if name in VOWELS else name in SONORANT_FINALS
+    kind = (name[0] in "iex", len(name) > 1) if name in VOWELS else name in SONORANT_FINALS
     own, shared = (np.random.default_rng(zlib.crc32(f"{seed} {place}".encode())) for seed in (name, kind))
     return own.normal(0, 3, WIDTH) + shared.normal(0, 10, WIDTH)
 
 
 def grown_units(name, *states):
     rng, chosen = np.random.default_rng(0), unit_set(name, *states)
-    sounds = zip(*(rng.choice(part, 1500).tolist() for part in (INITIALS, VOWELS, (*FINALS, "z", "z"))), strict=True)
+    sounds = zip(*(rng.choice(part, 1200).tolist() for part in (INITIALS, VOWELS, (*FINALS, "z", "z"))), strict=True)
     syllables = [Syllable(*sound, 0) for sound in sounds]
     starts = 30 * np.arange(len(syllables)) + np.cumsum(rng.random(len(syllables)) < 0.2)
     phones = Alignment(syllables, [True] * len(syllables), starts[:, None] + np.linspace(0, 30, 10).astype(np.int32))

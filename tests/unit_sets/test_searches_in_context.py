@@ -3,16 +3,19 @@
 import numpy as np
 import pytest
 
-from phayang import Commands, load_commands
+from phayang import Commands, load_commands, load_model
 from phayang._core import ffi, lib
+from phayang.audio.files import read_pcm
 from phayang.command_search import compile_graph
 from phayang.dictation import Dictation
 from phayang.dictation.search import DictationSearch
 from phayang.dictation.settings import default_settings
 from phayang.graph_contexts import in_context
 from phayang.model import aligned_block
+from phayang.scores import score
 from phayang.thai.pronounce import Pronouncer
 from phayang_tools.alignment import SILENCE, Transcript
+from phayang_tools.corpus import read_manifest
 from phayang_tools.unit_sets import NAMES
 from support.rows import sounds
 
@@ -61,6 +64,18 @@ def test_dictation_does_not_take_the_states_of_another_context(model_of, name):
         costs.append(search.cues().cost * len(said))
     assert costs[1] - costs[0] == pytest.approx(np.count_nonzero(true != others), abs=0.1)
     assert (true != others).any()
+
+
+def test_pieces_without_context_give_what_chains_give(corpus, monkeypatch):
+    """A network on real speech, so with skips, tones and casual forms."""
+    model = load_model("compact")
+    chains = DictationSearch(model, Dictation(), 0)
+    monkeypatch.setattr("phayang.dictation.search.fits_chains", lambda units: False)
+    pieces = DictationSearch(model, Dictation(), 0)
+    assert pieces.plan.contexts
+    for clip in read_manifest(corpus / "dev/lotus")[::60]:
+        rows = score(model, read_pcm(clip.audio))
+        assert list(pieces.replay(rows)) == list(chains.replay(rows)) != []
 
 
 @pytest.mark.parametrize("spec", SETS, ids=str)

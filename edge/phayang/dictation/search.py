@@ -17,11 +17,11 @@ from phayang.dictation.text import text_of, written
 from phayang.dictation.tones import retoned
 from phayang.dictation.tree import BOUNDARY, UNKNOWN
 from phayang.errors import PhayangError
+from phayang.languages import THAI
 from phayang.model import Model, aligned_block
 from phayang.results import TimedSyllable, TimedWord, Utterance
 from phayang.thai.syllable import Reading
 from phayang.tones.judge import ToneJudge
-from phayang.units import THAI
 
 if TYPE_CHECKING:
     from phayang.dictation.pieces import Pieces

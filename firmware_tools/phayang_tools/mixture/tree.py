@@ -40,7 +40,7 @@ class Forest(NamedTuple):
 
 def grow(contexts: Sequence[Context], questions: Sequence[Question], sums: NDArray[np.float64], leaves: int) -> Forest:
     """A row of `sums` holds the sums of its frames, of their squares, and their count."""
-    answers = np.array([[context.traits.get(q.trait) in q.values for context in contexts] for q in questions])
+    answers = _answers(contexts, questions)
     width = sums.shape[1] // 2
 
     def variance(total: NDArray[np.float64]) -> NDArray[np.float64]:
@@ -75,3 +75,10 @@ def grow(contexts: Sequence[Context], questions: Sequence[Question], sums: NDArr
                 heapq.heappush(splits, split)
         count += 1
     return Forest(leaf_of, made)
+
+
+def _answers(contexts: Sequence[Context], questions: Sequence[Question]) -> NDArray[np.bool_]:
+    """[question, context]. A trait has few values, and each is asked about once."""
+    asked = {question.trait for question in questions}
+    known = {trait: np.unique([c.traits.get(trait, "") for c in contexts], return_inverse=True) for trait in asked}
+    return np.array([np.isin(known[trait][0], list(values))[known[trait][1]] for trait, values in questions])

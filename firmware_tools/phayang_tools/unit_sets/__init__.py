@@ -6,7 +6,8 @@ Importing this is cheap, so that a command line can offer the names.
 from typing import TYPE_CHECKING
 
 from phayang.errors import PhayangError
-from phayang.units import INITIALS_OF, THAI
+from phayang.languages import THAI
+from phayang.units import INITIALS_OF
 
 if TYPE_CHECKING:
     from phayang_tools.unit_sets.base import UnitSet

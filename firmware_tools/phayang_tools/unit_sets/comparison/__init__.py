@@ -9,6 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from phayang.audio.convert import Pcm
 from phayang.audio.resample import SAMPLE_RATE
 from phayang.cli.output import report
@@ -20,6 +22,7 @@ from phayang.dictation.settings import FILE_NAME, default_settings
 from phayang.errors import PhayangError
 from phayang.model import Model, load_model
 from phayang.scores import score
+from phayang_tools.alignment import load_alignments
 from phayang_tools.corpus import Dropped, read_manifest, read_samples
 from phayang_tools.evaluation.tables import Table
 from phayang_tools.export import export
@@ -43,23 +46,24 @@ def compare(
     """`corpus` holds train/, text/ and dev/lotus. Whatever `work` already holds is not done again."""
     for options in systems:
         unit_set(options.units, options.onset_states, options.rhyme_states)  # refused now, not hours later
-    experiment = _Experiment(corpus, work, every)
-    with experiment.work.locked(), local_workers(jobs) as workers:
-        results = []
-        for options in systems:
-            trained = train_mixtures(experiment.work, replace(options, hold_out=True), workers)
-            results.append(experiment.result(options, trained))
+    results = []
+    with Dropped() as dropped:
+        experiment = _Experiment(corpus, work, every, dropped)
+        with experiment.work.locked(), local_workers(jobs) as workers:
+            for options in systems:
+                trained = train_mixtures(experiment.work, replace(options, hold_out=True), workers)
+                results.append(experiment.result(options, trained))
     yield from tables(experiment.clips, results)
 
 
 class _Experiment:
-    def __init__(self, corpus: Path, work: Path, every: int) -> None:
+    def __init__(self, corpus: Path, work: Path, every: int, dropped: Dropped) -> None:
         if missing := [part for part in ("train", "text", "dev/lotus") if not (corpus / part).is_dir()]:
             raise PhayangError(f"{corpus}: there is no {missing[0]}/ in it. Name the corpus's top folder.")
         self.clips = read_manifest(corpus / "dev/lotus")[::every]
         if not all(clip.columns.get("syllables") for clip in self.clips):
             raise PhayangError(f"{corpus / 'dev/lotus'}: a clip has no `syllables`. Fill that column of its manifest.")
-        self.work = WorkFolder([corpus / "train"], work, Dropped())
+        self.work = WorkFolder([corpus / "train"], work, dropped)
         self._held_out = HeldOut(corpus, work)
 
     def result(self, options: MixtureOptions, trained: Path) -> Result:
@@ -74,7 +78,11 @@ class _Experiment:
             report(f"{options.units}: recognising")
             write_file(test, json.dumps(self._test(model, weights)).encode())
         report(f"{options.units}: the model is in {folder}")
-        return Result(options, model.state_count, model.path.stat().st_size, weights, **json.loads(test.read_bytes()))
+        onsets = [
+            a.bounds[:, a.onset_states] - a.bounds[:, 0] for a in load_alignments(trained / "alignments.json") if a
+        ]
+        facts = model.state_count, model.path.stat().st_size, 10 * float(np.concatenate(onsets).mean())
+        return Result(options, *facts, weights, **json.loads(test.read_bytes()))
 
     def _tune(self, model: Model) -> dict[str, dict[str, float]]:
         speech = [(spoken_rows(model, said.pcm), said.sounds) for said in self._held_out.speech]

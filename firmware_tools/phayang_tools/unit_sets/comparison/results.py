@@ -39,6 +39,7 @@ class Result:
     options: MixtureOptions
     states: int
     file_bytes: int
+    onset_ms: float  # the mean, as the training speech was last aligned
     weights: dict[str, dict[str, float]]  # these three by ACOUSTIC and WITH_LANGUAGE
     heard: dict[str, list[list[str]]]  # the syllables of each clip
     cpu: dict[str, float]  # for a second of audio; and "scoring"
@@ -62,7 +63,8 @@ def tables(clips: Sequence[Clip], results: Sequence[Result]) -> Iterator[Table]:
     baseline = next((result for result in results if result.name == DEFAULT), results[0])
     for condition in (ACOUSTIC, WITH_LANGUAGE):
         yield _accuracy(clips, results, baseline, condition)
-    header = ["units", "states", "thesis's states", "file", "scoring", "search", "penalty alone", "penalty", "weight"]
+    header = ["units", "states", "thesis's states", "mean onset", "file", "scoring", "search"]
+    header += ["penalty alone", "penalty", "weight"]
     note = (
         "Scoring and search (with the language model) are CPU time for a second of audio. Penalties are nats for each "
         "syllable: without the language model, and with it at the weight shown. All were tuned on held-out speakers."
@@ -102,6 +104,7 @@ def _costs(result: Result) -> list[str]:
         result.name,
         f"{result.states:,}",
         result.in_thesis("states"),
+        f"{result.onset_ms:.0f} ms",
         f"{result.file_bytes / 1000:,.0f} kB",
         *(f"{1000 * result.cpu[part]:.1f} ms" for part in ("scoring", WITH_LANGUAGE)),
         *(f"{value:.1f}" for value in (alone["syllable_cost"], both["syllable_cost"], both["language_weight"])),
