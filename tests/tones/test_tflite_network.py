@@ -16,7 +16,7 @@ from phayang.tones.network import FALLBACK, Network
 from phayang_tools.tones.tflite_writer import quantise, serialise
 from support.programs import ROOT, environment, unavailable
 
-SHIPPED = [models_folder() / "tones" / name for name in ("tones.tflite", "dissertation.tflite")]
+SHIPPED = [models_folder() / "tones" / name for name in ("tones.tflite", "dissertation.tflite", "context.tflite")]
 
 
 def random_inputs(path, count):

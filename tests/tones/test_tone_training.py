@@ -56,3 +56,17 @@ def test_one_speaker_is_too_few(recordings, model, tmp_path):
 def test_the_verb_asks_for_alignments_first(corpus, tmp_path):
     done = phayang_tools("tones", "--corpus", corpus / "train", "--work", tmp_path, "--out", tmp_path / "out")
     assert done.returncode == 1 and "phayang-tools train" in done.stderr
+
+
+def test_the_shipped_context_network_makes_held_out_tones_likelier(recordings, model):
+    likelihoods = []
+    for classifier in (Classifier(model, context=False), Classifier(model)):
+        shares = []
+        for recording in (each for each in recordings if is_held_out(each.clip)):
+            pitch, spans = recording.example.pitch, recording.example.spans
+            evidence = classifier.evidence(
+                pitch, score(model, recording.pcm), spans, Voice().having_heard(pitch, spans)
+            )
+            shares += [own[span.syllable.tone] for span, own in zip(spans, evidence.probabilities, strict=True)]
+        likelihoods.append(np.log(shares).mean())
+    assert likelihoods[1] > likelihoods[0]

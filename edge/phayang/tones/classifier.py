@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from phayang.tones.network import Network
 from phayang.tones.pitch import Floats, Pitch
 from phayang.tones.voice import Voice
 
-FILE_NAME = "tones.tflite"
+FILE_NAME, CONTEXT_FILE_NAME = "tones.tflite", "context.tflite"
 NO_HEAD, OTHER_HEAD = "no head", "other head"  # the weights for models that were not calibrated by name
 TONES = len(TONE_NAMES)
 _HEAD_FLOOR = -8.0  # nats: one frame may not veto a tone
@@ -36,6 +36,11 @@ class Evidence(NamedTuple):
     @property
     def probabilities(self) -> Floats:
         return softmax(self.scores + self.habits)
+
+
+class ToneStage(Protocol):
+    def evidence(self, pitch: Pitch, rows: Rows, spans: Sequence[Span], voice: Voice) -> Evidence:
+        """For one utterance's spans, in frames. Their own tones are never read."""
 
 
 def softmax(scores: Floats) -> Floats:
@@ -68,20 +73,32 @@ def head_opinion(model: Model, rows: Rows, spans: Sequence[Span]) -> Floats:
 class Classifier:
     """One thread at a time."""
 
-    def __init__(self, model: Model, folder: Path | None = None, runtime: str | None = None) -> None:
-        path = (folder or models_folder() / "tones") / FILE_NAME
+    def __init__(
+        self, model: Model, folder: Path | None = None, runtime: str | None = None, *, context: bool = True
+    ) -> None:
+        folder = folder or models_folder() / "tones"
         self._model = model
-        self.network = Network(path, runtime)
-        description = self.network.description
-        if description.get("features") != features.VERSION:
-            raise PhayangError(f"{path}: this tone network is for another version of phayang. Install phayang again.")
-        self._habits = np.array(description["habits"])
-        weights = description["weights"]
+        self.network = _network(folder / FILE_NAME, runtime)
+        has_context = context and (folder / CONTEXT_FILE_NAME).exists()  # a folder from an older version has none
+        self._context = _network(folder / CONTEXT_FILE_NAME, runtime) if has_context else None
+        self._habits = np.array(self.network.description["habits"])
+        weights = self.network.description["weights"]
         self._weights = np.array(weights.get(model.name, weights[OTHER_HEAD]) if model.tone_count else weights[NO_HEAD])
 
     def evidence(self, pitch: Pitch, rows: Rows, spans: Sequence[Span], voice: Voice) -> Evidence:
-        """For one utterance's spans, in frames."""
+        """Neighbouring tones bend a contour, so pitch is judged again once a first look has guessed them."""
         of_pitch, of_head, of_habit = self._weights
-        scores = of_pitch * self.network(features.features(pitch, spans, voice))
-        scores += of_head * head_opinion(self._model, rows, spans) + rule_prior(spans)
-        return Evidence(scores, of_habit * habit_prior(self._habits, spans))
+        inputs = features.features(pitch, spans, voice)
+        others = of_head * head_opinion(self._model, rows, spans) + rule_prior(spans)
+        first = Evidence(of_pitch * self.network(inputs) + others, of_habit * habit_prior(self._habits, spans))
+        if self._context is None or len(spans) == 1 or any(span.syllable.language != THAI for span in spans):
+            return first
+        again = self._context(features.with_neighbours(inputs, first.probabilities))
+        return Evidence(of_pitch * again + others, first.habits)
+
+
+def _network(path: Path, runtime: str | None) -> Network:
+    network = Network(path, runtime)
+    if network.description.get("features") != features.VERSION:
+        raise PhayangError(f"{path}: this tone network is for another version of phayang. Install phayang again.")
+    return network

@@ -89,6 +89,11 @@ def features(pitch: Pitch, spans: Sequence[Span], voice: Voice) -> Floats:
     return inputs
 
 
+def with_neighbours(inputs: Floats, beliefs: Floats) -> Floats:
+    """The inputs of the context network: also the probability of each tone in the syllables before and after."""
+    return np.hstack([inputs, 2 * _shifted(beliefs, -1), 2 * _shifted(beliefs, 1)])
+
+
 def _shifted(values: Floats, offset: int) -> Floats:
     """Row i becomes row i + offset, or zeros beyond the ends."""
     margin = np.zeros((abs(offset), values.shape[1]))

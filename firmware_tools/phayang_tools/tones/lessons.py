@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phayang.tones.classifier import TONES, rule_prior
-from phayang.tones.features import KINDS, features, kind
+from phayang.tones.classifier import TONES, rule_prior, softmax
+from phayang.tones.features import KINDS, features, kind, with_neighbours
 from phayang.tones.pitch import Floats, Pcm, analyse
 from phayang.tones.voice import Voice, semitones
 from phayang_tools.tones import variation
@@ -16,12 +16,14 @@ from phayang_tools.tones.examples import Example, Recording
 from phayang_tools.tones.variation import Random
 
 _PAUSE = 10  # frames
+_CLARITY = (2.0, 3.5)  # deviations by which a true tone stands out: it is then guessed right 75 to 97 times in 100
 
 
 class Lessons(NamedTuple):
     inputs: NDArray[np.float32]
     tones: NDArray[np.int64]
     priors: Floats  # the log odds with which each tone could have been drawn
+    lengths: NDArray[np.int64]  # the syllables of each utterance
 
 
 class _Speaker:
@@ -68,7 +70,17 @@ def draw(recordings: Sequence[Recording], noises: Sequence[Pcm], rounds: int, ra
             inputs.append(features(example.pitch, spans, _having_heard(voice, example)).astype(np.float32))
             tones += [span.syllable.tone for span in spans]
             priors.append(2 * rule_prior(spans) if is_cited else usual[[kind(span.syllable) for span in spans]])
-    return Lessons(np.vstack(inputs), np.array(tones), np.vstack(priors))
+    return Lessons(np.vstack(inputs), np.array(tones), np.vstack(priors), np.array([len(each) for each in inputs]))
+
+
+def in_context(drawn: Lessons, random: Random) -> Lessons:
+    """The utterances of several syllables, each told its neighbours' tones as unsurely as a first look finds them."""
+    clarity = random.uniform(*_CLARITY, (len(drawn.tones), 1))
+    beliefs = softmax(clarity * random.normal(clarity * np.eye(TONES)[drawn.tones]))
+    cuts, kept = np.cumsum(drawn.lengths)[:-1], np.repeat(drawn.lengths > 1, drawn.lengths)
+    told = map(with_neighbours, np.split(drawn.inputs.astype(np.float64), cuts), np.split(beliefs, cuts))
+    inputs = np.vstack([each.astype(np.float32) for each in told])
+    return Lessons(inputs[kept], drawn.tones[kept], drawn.priors[kept], drawn.lengths[drawn.lengths > 1])
 
 
 def _having_heard(voice: Voice, example: Example) -> Voice:

@@ -39,8 +39,8 @@ def train(
     report(f"drawing examples from {len(taught):,} clips")
     drawn = lessons.draw(taught, noises, _ROUNDS // share, np.random.default_rng(0))
     report(f"training on {len(drawn.tones):,} syllables")
-    fitted = perceptron.fit(*drawn, _HIDDEN, _STEPS // share)
-    layers = quantise(fitted, drawn.inputs[::20].astype(np.float64), features.INPUT_LIMIT)
+    layers = _layers(drawn, _STEPS // share)
+    context_layers = _layers(lessons.in_context(drawn, np.random.default_rng(0)), _STEPS // share)
     description: dict[str, Any] = {"features": features.VERSION, "habits": lessons.habits(taught).round(2).tolist()}
 
     # A tone head knows the sentences that it was trained on by heart, whoever reads them.
@@ -50,7 +50,13 @@ def train(
         network = Network(_write(Path(scratch) / classifier.FILE_NAME, layers, description), FALLBACK)
     description["weights"] = _weights(unknown if len(unknown) >= _ENOUGH_CLIPS else held_out, noises, models, network)
     _write(out / classifier.FILE_NAME, layers, description)
+    _write(out / classifier.CONTEXT_FILE_NAME, context_layers, {"features": features.VERSION})
     _write(out / dissertation.FILE_NAME, _dissertation_layers(taught, _STEPS // share), {})
+
+
+def _layers(drawn: lessons.Lessons, steps: int) -> list[Layer]:
+    fitted = perceptron.fit(drawn.inputs, drawn.tones, drawn.priors, _HIDDEN, steps)
+    return quantise(fitted, drawn.inputs[::20].astype(np.float64), features.INPUT_LIMIT)
 
 
 def _weights(
