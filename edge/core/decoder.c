@@ -200,6 +200,26 @@ const phy_result *phy_decoder_finish(phy_decoder *decoder)
     return result;
 }
 
+const phy_result *phy_decoder_replay(phy_decoder *decoder, const int16_t *rows, size_t n_rows, size_t *next)
+{
+    const phy_model *model = decoder->model;
+    const phy_result *result;
+    if (*next == 0) {
+        reset_stream(decoder);
+        open_segment(decoder);
+        decoder->segment_frames = MAX_SEGMENT_FRAMES;
+    }
+    for (; !(result = decoder->search->take(decoder->search)) && *next <= n_rows; ++*next) {
+        if (*next < n_rows)
+            search_row(decoder, rows + *next * (size_t)(model->n_states + model->n_tones));
+        else
+            decoder->search->finish(decoder->search);
+    }
+    if (!result)
+        reset_stream(decoder);
+    return result;
+}
+
 int phy_decoder_in_speech(const phy_decoder *decoder)
 {
     return decoder && decoder->phase != SHUT && decoder->search->in_speech(decoder->search);

@@ -53,3 +53,10 @@ void phy_settings_of(const phy_model *model, phy_settings *settings)
     else
         phy_default_settings(model, settings);
 }
+
+void phy_model_expect_tones(phy_model *model, const phy_settings *settings)
+{
+    model->n_tones = PHY_TONES;
+    model->settings = &settings->layout;
+    model->n_settings = sizeof *settings / sizeof *model->settings;
+}

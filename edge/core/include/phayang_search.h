@@ -18,6 +18,10 @@ void phy_decoder_keep_rows(phy_decoder *decoder, int16_t *ring, size_t capacity)
 /* The rows of the latest result's segment so far. Row r is at r % capacity, and row 0 starts at *start_ms. */
 size_t phy_decoder_kept_rows(const phy_decoder *decoder, uint64_t *start_ms);
 
+/* Gives a decoder ready rows in place of sound, as a whole stream, from row *next on, advancing it. Call it until it
+ * returns NULL. There is no voice gate. */
+const phy_result *phy_decoder_replay(phy_decoder *decoder, const int16_t *rows, size_t n_rows, size_t *next);
+
 /* What the confidence is judged from. docs/confidence.md explains each. */
 typedef enum {
     PHY_CUE_MEAN_DEFICIT,
@@ -71,6 +75,9 @@ typedef struct {
 void phy_default_settings(const phy_model *model, phy_settings *settings);
 /* The settings that a decoder of this model uses: its own, or the defaults for its kind. */
 void phy_settings_of(const phy_model *model, phy_settings *settings);
+/* Has the searches expect tone scores in each row, head or no head, and use these settings, which must outlive the
+ * model. It then serves phy_decoder_replay alone, and must never score sound. Call before a graph or decoder is made. */
+void phy_model_expect_tones(phy_model *model, const phy_settings *settings);
 /* Brings each setting into the range that the search is safe in. */
 void phy_settings_confine(phy_settings *settings);
 int32_t phy_confidence_q15(const phy_judge *judge, const int32_t *cues_q8);

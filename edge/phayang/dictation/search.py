@@ -80,7 +80,7 @@ class DictationSearch:
         confidence = round(self.settings.confidence(self.cues()), 3)
         if confidence < self._threshold:
             return Utterance(start, end, "", confidence)
-        heard = retoned(self._final_words(), self.rivals, self.settings.language_weight, self.judge)
+        heard = self._with_tones(self._final_words())
         words = self._written(heard)
         syllables = (
             TimedSyllable(str(syllable), *times)
@@ -128,6 +128,9 @@ class DictationSearch:
             )
             for entry in language.sounding_like(word.reading)
         ]
+
+    def _with_tones(self, heard: list[Heard]) -> list[Heard]:
+        return retoned(heard, self.rivals, self.settings.language_weight, self.judge)
 
     def _final_words(self) -> list[Heard]:
         return self._heard(lib.phy_dictation_tokens(self._search, self._tokens))

@@ -8,7 +8,7 @@ from phayang.model import Model
 from phayang.recent import RecentSpeech
 from phayang.thai.syllable import Syllable
 from phayang.tones.align import with_rhyme
-from phayang.tones.classifier import Classifier
+from phayang.tones.classifier import Classifier, ToneStage
 from phayang.tones.pitch import HOP, Floats, analyse
 from phayang.tones.voice import Voice
 
@@ -28,7 +28,7 @@ class ToneJudge:
         self._voice = Voice()
 
     @cached_property
-    def _classifier(self) -> Classifier:
+    def classifier(self) -> ToneStage:
         return Classifier(self._model, runtime=self._runtime)
 
     def add(self, samples: Any) -> None:
@@ -54,4 +54,4 @@ class ToneJudge:
             for (syllable, _, _), extent in zip(said, extents, strict=True)
         ]
         self._voice = self._voice.having_heard(pitch, spans)
-        return self._classifier.evidence(pitch, rows, spans, self._voice).scores
+        return self.classifier.evidence(pitch, rows, spans, self._voice).scores

@@ -25,6 +25,7 @@ COMPARISONS: tuple[str, ...] = (
     "unit_sets",
     # segment-based second pass
     # tone systems
+    "tone_systems",
     # Lao
     "lao",
 )

@@ -15,6 +15,7 @@ VERBS = {
     "compare-units": "Train unit sets, or other numbers of states and Gaussians, and compare their accuracy.",
     "export": "Quantise a trained model into a model folder.",
     "tones": "Train the tone network, and weigh it against each model's tone head.",
+    "tone-systems": "Train, run and compare tone HMMs and the joint, sequential and gated frameworks.",
     "fit-dictation": "Fit a model's dictation weights and confidence on held-out speakers.",
     "calibrate": "Fit a model's search settings and confidence on held-out speakers.",
 }

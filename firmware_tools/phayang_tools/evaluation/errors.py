@@ -14,10 +14,10 @@ def character_errors(reference: str, heard: str) -> tuple[int, int]:
     return alignment.substitutions + alignment.deletions + alignment.insertions, len(reference)
 
 
-def syllable_errors(reference: Sequence[str], heard: Sequence[str]) -> tuple[int, int]:
-    """The same for syllables such as `khr-vva-ng-2`, without their tones."""
+def syllable_errors(reference: Sequence[str], heard: Sequence[str], *, tones: bool = False) -> tuple[int, int]:
+    """The same for syllables such as `khr-vva-ng-2`. Their tones count only if asked."""
     if not reference or not heard:
         return len(reference) + len(heard), len(reference)
-    said, found = (" ".join(s.rpartition("-")[0] for s in sounds) for sounds in (reference, heard))
+    said, found = (" ".join(s if tones else s.rpartition("-")[0] for s in sounds) for sounds in (reference, heard))
     alignment = jiwer.process_words(said, found)
     return alignment.substitutions + alignment.deletions + alignment.insertions, len(reference)

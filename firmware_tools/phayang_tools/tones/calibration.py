@@ -20,6 +20,18 @@ PITCH, HEAD, HABIT = range(3)
 _USUAL_WEIGHTS, _PULL = np.array([0.6, 0.5, 0.5]), 10.0  # they decide when there is little speech
 
 
+def likeliest_weights(terms: Floats, offsets: Floats, tones: NDArray[np.int64], usual: Floats) -> Floats:
+    """For the experts of [syllables, tones, experts], by Newton's method. `offsets` are added with no weight."""
+    truth, weights = terms[np.arange(len(terms)), tones], np.zeros(len(usual))
+    for _ in range(20):
+        shares = softmax(terms @ weights + offsets)
+        means = np.einsum("st,ste->se", shares, terms)
+        curvature = np.einsum("st,ste,stf->ef", shares, terms, terms) - means.T @ means
+        slope = (truth - means).sum(axis=0) - _PULL * (weights - usual)
+        weights += np.linalg.solve(curvature + _PULL * np.eye(len(usual)), slope)
+    return weights
+
+
 class Opinions:
     """What each expert says of each held-out syllable, quiet and in noise, as a stranger's first utterance."""
 
@@ -47,18 +59,10 @@ class Opinions:
         self._tones: NDArray[np.int64] = np.array(tones)
 
     def fit(self, experts: Sequence[int]) -> Floats:
-        """The likeliest weights, by Newton's method; zero for the experts left out."""
+        """Zero for the experts left out."""
         terms, usual = self._terms[:, :, experts], _USUAL_WEIGHTS[list(experts)]
-        truth = terms[np.arange(len(terms)), self._tones]
-        weights = np.zeros(len(experts))
-        for _ in range(20):
-            shares = softmax(terms @ weights + self._rules)
-            means = np.einsum("st,ste->se", shares, terms)
-            curvature = np.einsum("st,ste,stf->ef", shares, terms, terms) - means.T @ means
-            slope = (truth - means).sum(axis=0) - _PULL * (weights - usual)
-            weights += np.linalg.solve(curvature + _PULL * np.eye(len(experts)), slope)
         fitted = np.zeros(len(_USUAL_WEIGHTS))
-        fitted[list(experts)] = weights
+        fitted[list(experts)] = likeliest_weights(terms, self._rules, self._tones, usual)
         return fitted
 
     def accuracy(self, weights: Floats) -> float:
