@@ -13,6 +13,8 @@ models: model-compact model-accurate ## train everything that ships, from CORPUS
 	$(TOOLS) language --corpus "$(CORPUS)" --out models/dictation
 	$(TOOLS) fit-dictation models/compact --corpus "$(CORPUS)" --work "$(WORK)"
 	$(TOOLS) fit-dictation models/accurate --corpus "$(CORPUS)" --work "$(WORK)"
+	$(TOOLS) second-pass models/accurate --corpus "$(CORPUS)" --work "$(WORK)" --segments-to models/second-pass
+	$(TOOLS) second-pass models/compact --corpus "$(CORPUS)" --work "$(WORK)" --fit-only
 
 model-compact model-accurate: model-%: env-neural mixture-model
 	$(TOOLS) train $(DATA) --hold-out --network $* --out models/$*

@@ -45,6 +45,10 @@ class Recognizer:
             self._search = search_for(self.model, commands, threshold, spot=spot)
         elif spot:
             raise PhayangError("there is no phrase to spot. Give the wake phrase as commands.")
+        elif commands and commands.second_pass:
+            from phayang.second_pass.search import TwoPassSearch
+
+            self._search = TwoPassSearch(self.model, commands, threshold)
         else:
             from phayang.dictation.search import DictationSearch
 

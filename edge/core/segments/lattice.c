@@ -1,10 +1,6 @@
 /* The words that a search has finished, and the ways to string them together. */
 #include "lattice.h"
 
-#if PHY_MOST_ENDS_A_PLACE < PHY_MAX_JOINS
-#error "a lattice must have room for every join"
-#endif
-
 #define SENTENCE_EDGE (-3)
 #define UNREACHED INT32_MAX
 
@@ -17,10 +13,20 @@ void phy_lattice_open(phy_lattice *lattice, phy_word_end *ends)
     *lattice = (phy_lattice){ends, 1};
 }
 
+static uint32_t count_joins(const phy_tree_beam *beam, int32_t least)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < beam->n_joins; i++) count += beam->joins[i].score >= least;
+    return count;
+}
+
 void phy_lattice_add(phy_lattice *lattice, const phy_tree_beam *beam, int32_t place)
 {
-    for (const phy_join *join = beam->joins; join < beam->joins + beam->n_joins; join++) {
-        if (join->score < beam->best_join - beam->plan.settings.word_beam) continue;
+    int32_t width = beam->plan.settings.word_beam; /* units with contexts make more joins than a place has room for */
+    while (width && count_joins(beam, beam->best_join - width) > PHY_MOST_ENDS_A_PLACE) width -= (width + 7) / 8;
+    size_t full = lattice->count + PHY_MOST_ENDS_A_PLACE;
+    for (const phy_join *join = beam->joins; join < beam->joins + beam->n_joins && lattice->count < full; join++) {
+        if (join->score < beam->best_join - width) continue;
         const phy_trace *before = &beam->traces[join->trace];
         while (before->label == PHY_LABEL_SYLLABLE) before = &beam->traces[before->earlier];
         lattice->ends[lattice->count++] = (phy_word_end){.label = join->label,

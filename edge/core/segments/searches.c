@@ -8,7 +8,7 @@
 #include "lattice.h"
 #include "model.h"
 
-#define KEPT_PATHS 128 /* at a node */
+#define KEPT_PATHS 256 /* at a node */
 
 /* The paths that have reached a node: inside words, and between them. */
 typedef struct {
@@ -62,6 +62,40 @@ size_t phy_lattice_of_rows(void *mem, const phy_dictation_plan *plan, const int1
     return phy_lattice_close(&lattice, (int32_t)n_rows);
 }
 
+static uint32_t count_survivors(const phy_tree_beam *beam)
+{
+    uint32_t count = 0;
+    for (uint32_t i = 0; i < beam->n_active; i++) count += beam->active[i].scores[0] >= beam->cut;
+    return count;
+}
+
+static void forget_arrivals(phy_tree_beam *beam)
+{
+    beam->n_active = 0;
+    memset(beam->slots, 0, (beam->slot_mask + 1) * sizeof *beam->slots);
+}
+
+static void narrow(phy_tree_beam *beam)
+{
+    while (beam->cut < beam->best && count_survivors(beam) > KEPT_PATHS) beam->cut += (beam->best - beam->cut + 15) / 16;
+}
+
+/* A short stretch fits almost any unit, and those paths would leave no room for the next stretch's. */
+static void make_room(phy_tree_beam *beam)
+{
+    uint32_t count = beam->n_active;
+    if (count <= 2 * KEPT_PATHS) return;
+    narrow(beam);
+    forget_arrivals(beam);
+    for (uint32_t i = 0; i < count; i++) {
+        phy_active kept = beam->active[i];
+        if (kept.scores[0] < beam->cut) continue;
+        beam->active[beam->n_active] = kept;
+        *find_slot(beam, kept.place, kept.history, kept.unit) = (uint16_t)(beam->n_active + 1);
+        beam->n_active++;
+    }
+}
+
 /* Takes the paths of a node through one stretch, as any unit or as a pause. */
 static void pass_through(phy_tree_beam *beam, const graph_node *from, const int32_t *scores)
 {
@@ -71,6 +105,7 @@ static void pass_through(phy_tree_beam *beam, const graph_node *from, const int3
     if (from->best == PHY_DEAD || from->best + best < beam->cut) return;
     beam->cut = larger(beam->cut, from->best + best - 2 * beam->width); /* until a path has arrived to judge by */
 
+    make_room(beam);
     for (size_t unit = 0; unit < pause; unit++) beam->units[unit].entering = beam->units[unit].states[0] = scores[unit];
     memcpy(beam->tones, scores + pause + 1, PHY_TONES * sizeof *scores);
     memcpy(beam->leavers, from->leavers, (beam->n_leavers = from->n_leavers) * sizeof *beam->leavers);
@@ -86,17 +121,10 @@ static void pass_through(phy_tree_beam *beam, const graph_node *from, const int3
     phy_enter_nodes(beam);
 }
 
-static uint32_t count_survivors(const phy_tree_beam *beam)
-{
-    uint32_t count = 0;
-    for (uint32_t i = 0; i < beam->n_active; i++) count += beam->active[i].scores[0] >= beam->cut;
-    return count;
-}
-
 /* The best paths that have arrived become leavers. Each keeps as its trace the node where its word began. */
 static void gather_arrivals(phy_tree_beam *beam)
 {
-    while (beam->cut < beam->best && count_survivors(beam) > KEPT_PATHS) beam->cut += (beam->best - beam->cut + 15) / 16;
+    narrow(beam);
     beam->n_leavers = 0;
     for (uint32_t i = 0; i < beam->n_active && beam->n_leavers < KEPT_PATHS; i++) {
         const phy_active *active = &beam->active[i];
@@ -143,8 +171,7 @@ size_t phy_lattice_of_graph(void *mem, const phy_dictation_plan *plan, const phy
 
     size_t at = 0, columns = plan->n_chains + 1 + PHY_TONES;
     for (size_t node = 1; node < graph->n_nodes; node++) {
-        beam->n_active = 0;
-        memset(beam->slots, 0, (beam->slot_mask + 1) * sizeof *beam->slots);
+        forget_arrivals(beam);
         beam->best = PHY_DEAD;
         beam->cut = PHY_DEAD / 2;
         for (; at < graph->n_stretches && graph->stretches[at].end == (int32_t)node; at++)

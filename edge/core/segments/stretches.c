@@ -14,14 +14,13 @@ static void enter(const phy_scored_rows *heard, int32_t row, const uint16_t *sta
 }
 
 static inline void advance(const phy_scored_rows *heard, int32_t row, const uint16_t *states, int32_t n_states,
-                           int32_t *scores, uint8_t *moves)
+                           int32_t *scores)
 {
     const int16_t *emitted = heard->rows + (size_t)row * heard->width;
     int32_t one_back = UNFIT, two_back = UNFIT;
     for (int32_t k = 0; k < n_states; k++) {
         int32_t stayed = scores[k], skipped = two_back - heard->skip_cost;
         int32_t best = stayed > one_back ? stayed : one_back;
-        if (moves) moves[k] = skipped > best ? 2 : one_back > stayed;
         best = skipped > best ? skipped : best;
         scores[k] = best > UNFIT ? bounded(best + emitted[states[k]]) : UNFIT;
         two_back = one_back;
@@ -49,20 +48,36 @@ void phy_score_stretches(const phy_scored_rows *heard, const uint16_t *states, c
             int32_t first = firsts[chain], n_states = firsts[chain + 1] - first;
             if (!goes_on) enter(heard, stretches[i].start, states + first, n_states, work + first);
             for (int32_t row = reached; row < stretches[i].end; row++)
-                advance(heard, row, states + first, n_states, work + first, NULL);
+                advance(heard, row, states + first, n_states, work + first);
             leave(heard, work + first, n_states, &scores[i * n_chains + chain]);
         }
         reached = stretches[i].end;
     }
 }
 
-int phy_align_stretch(const phy_scored_rows *heard, const uint16_t *states, size_t n_states, phy_stretch stretch,
-                      int32_t *work, uint8_t *moves, int32_t *starts)
+/* As advance, for a run of units. A path may skip out of one and into the next at once. */
+static void advance_units(const phy_scored_rows *heard, int32_t row, const uint16_t *states, const uint8_t *positions,
+                          int32_t n_states, int32_t *scores, uint8_t *moves)
+{
+    const int16_t *emitted = heard->rows + (size_t)row * heard->width;
+    for (int32_t k = n_states - 1; k >= 0; k--) {
+        int32_t best = scores[k], farthest = positions[k] == 1 && k >= 2 && positions[k - 2] ? 3 : 2;
+        moves[k] = 0;
+        for (int32_t move = 1; move <= farthest && move <= k; move++) {
+            int32_t moved = scores[k - move] - (move - 1) * heard->skip_cost;
+            if (moved > best) best = moved, moves[k] = (uint8_t)move;
+        }
+        scores[k] = best > UNFIT ? bounded(best + emitted[states[k]]) : UNFIT;
+    }
+}
+
+int phy_align_stretch(const phy_scored_rows *heard, const uint16_t *states, const uint8_t *positions, size_t n_states,
+                      phy_stretch stretch, int32_t *work, uint8_t *moves, int32_t *starts)
 {
     int32_t count = (int32_t)n_states, score;
     enter(heard, stretch.start, states, count, work);
     for (int32_t row = stretch.start + 1; row < stretch.end; row++)
-        advance(heard, row, states, count, work, moves + (size_t)(row - stretch.start) * n_states);
+        advance_units(heard, row, states, positions, count, work, moves + (size_t)(row - stretch.start) * n_states);
     int32_t state = leave(heard, work, count, &score);
     if (score <= UNFIT) return 0;
 

@@ -121,12 +121,13 @@ def _read_trigger(table: Table) -> TriggerConfig:
 
 
 def _read_dictation(table: Table) -> Dictation:
-    table.allow("digits", "editing", "words", "language", top_level=_TOP_LEVEL)
+    table.allow("digits", "editing", "words", "language", "second_pass", top_level=_TOP_LEVEL)
     return Dictation(
         digits=table.flag("digits", False),
         editing=table.flag("editing", True),
         words=table.path("words"),
         language=table.path("language"),
+        second_pass=table.flag("second_pass", False),
     )
 
 

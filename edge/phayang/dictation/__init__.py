@@ -10,3 +10,4 @@ class Dictation:
     editing: bool = True  # obey the spoken phrases for a new line and a space
     words: str | os.PathLike[str] | None = None  # a file of names and terms that join the vocabulary
     language: str | os.PathLike[str] | None = None  # a folder from `phayang-tools language`
+    second_pass: bool = False  # listen again to each utterance, phoneme by phoneme

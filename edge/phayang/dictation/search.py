@@ -76,12 +76,11 @@ class DictationSearch:
         self.judge = ToneJudge(model, self.decoder, _KEPT_SECONDS)
 
     def utterance(self, result: Any) -> Utterance:
-        start, end = result.start_ms / 1000, result.end_ms / 1000
         confidence = round(self.settings.confidence(self.cues()), 3)
         if confidence < self._threshold:
-            return Utterance(start, end, "", confidence)
-        heard = self._with_tones(self._final_words())
-        words = self._written(heard)
+            return Utterance(result.start_ms / 1000, result.end_ms / 1000, "", confidence)
+        heard = self._with_tones(self.final_words())
+        words, start, end = self._written(heard), heard[0].times[0][0], heard[-1].times[-1][1]
         syllables = (
             TimedSyllable(str(syllable), *times)
             for word in heard
@@ -132,7 +131,8 @@ class DictationSearch:
     def _with_tones(self, heard: list[Heard]) -> list[Heard]:
         return retoned(heard, self.rivals, self.settings.language_weight, self.judge)
 
-    def _final_words(self) -> list[Heard]:
+    def final_words(self) -> list[Heard]:
+        """Of the latest result."""
         return self._heard(lib.phy_dictation_tokens(self._search, self._tokens))
 
     def entry(self, vocabulary: int, entry: int, times: Sequence[tuple[float, float]] = ()) -> Heard:

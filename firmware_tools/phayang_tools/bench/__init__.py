@@ -24,6 +24,7 @@ COMPARISONS: tuple[str, ...] = (
     # onset-rhyme units
     "unit_sets",
     # segment-based second pass
+    "second_pass",
     # tone systems
     "tone_systems",
     # Lao

@@ -17,6 +17,7 @@ VERBS = {
     "tones": "Train the tone network, and weigh it against each model's tone head.",
     "tone-systems": "Train, run and compare tone HMMs and the joint, sequential and gated frameworks.",
     "fit-dictation": "Fit a model's dictation weights and confidence on held-out speakers.",
+    "second-pass": "Train the segment models of dictation's second pass, and fit its steps to a model.",
     "calibrate": "Fit a model's search settings and confidence on held-out speakers.",
 }
 

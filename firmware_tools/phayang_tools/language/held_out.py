@@ -37,10 +37,11 @@ class Said(NamedTuple):
 class HeldOut:
     """`corpus` holds train/ and text/, or is the speech itself."""
 
-    def __init__(self, corpus: Path, work: Path) -> None:
+    def __init__(self, corpus: Path, work: Path, clips_a_speaker: int = _CLIPS_A_SPEAKER) -> None:
+        self._clips_a_speaker = clips_a_speaker
         self._corpus, self._work, self._has_text = corpus, work, (corpus / "text").is_dir()
-        self._recordings = corpus / "train" if self._has_text else corpus
-        clips = [clip for clip in read_corpora([self._recordings]) if is_held_out(clip)]
+        self.recordings = corpus / "train" if self._has_text else corpus
+        clips = [clip for clip in read_corpora([self.recordings]) if is_held_out(clip)]
         self._thai = [clip for clip in clips if _letters(clip.text)]
         self._foreign = [clip for clip in clips if not clip.text]
 
@@ -49,7 +50,7 @@ class HeldOut:
         totals, seen = Counter(clip.speaker for clip in self._thai), Counter[str]()
         numbers: dict[Clip, int] = {}
         for number, clip in enumerate(self._thai):
-            if seen[clip.speaker] % -(-totals[clip.speaker] // _CLIPS_A_SPEAKER) == 0:
+            if seen[clip.speaker] % -(-totals[clip.speaker] // self._clips_a_speaker) == 0:
                 numbers[clip] = number
             seen[clip.speaker] += 1
         pronouncer, noises, speech = Pronouncer(), self._noises, []
@@ -63,7 +64,7 @@ class HeldOut:
                     speech.append(Said(pcm, _letters(clip.text), sounds))
         if not speech:
             raise PhayangError(
-                f"{self._recordings}: no held-out speaker has a transcript. Use a corpus of more speakers."
+                f"{self.recordings}: no held-out speaker has a transcript. Use a corpus of more speakers."
             )
         return speech
 
@@ -81,7 +82,7 @@ class HeldOut:
 
     @cached_property
     def _noises(self) -> list[Pcm]:
-        return [noise for noise in read_noises([self._recordings]) if noise.any()]
+        return [noise for noise in read_noises([self.recordings]) if noise.any()]
 
     def _language(self) -> Path:
         """The prompts of Common Voice are in the text too, and would flatter the language model."""

@@ -3,7 +3,6 @@
 #ifndef PHAYANG_SEGMENTS_H
 #define PHAYANG_SEGMENTS_H
 
-#define PHY_MOST_SEGMENT_ROWS 4096 /* in one utterance, so that no score overflows */
 #define PHY_MOST_ENDS_A_PLACE 48
 
 /* A word or pause that some path has finished. A place is a row, or a node of a segment graph.
@@ -27,7 +26,8 @@ typedef struct {
     int32_t start, end;
 } phy_stretch;
 
-/* Stretches are in order of end, and lead forward from node 0. No score lies beyond +-2^24. */
+/* Stretches are in order of end, and lead forward from node 0. There are 8192 nodes at most, and no
+ * score lies beyond +-2^24. */
 typedef struct {
     size_t n_nodes, n_stretches;
     const phy_stretch *stretches;
@@ -61,9 +61,9 @@ typedef struct {
  * work has room for one number a state. */
 void phy_score_stretches(const phy_scored_rows *heard, const uint16_t *states, const int32_t *firsts, size_t n_chains,
                          const phy_stretch *stretches, size_t n_stretches, int32_t *work, int32_t *scores);
-/* The row at which each state of one chain starts in a stretch. Returns 0 if it does not fit.
- * work has room for n_states numbers, and moves for n_states bytes a row. */
-int phy_align_stretch(const phy_scored_rows *heard, const uint16_t *states, size_t n_states, phy_stretch stretch,
-                      int32_t *work, uint8_t *moves, int32_t *starts);
+/* The row at which each state of a run of units starts in a stretch. Returns 0 if they do not fit.
+ * positions count from 0 in each unit. work has room for n_states numbers, and moves for n_states bytes a row. */
+int phy_align_stretch(const phy_scored_rows *heard, const uint16_t *states, const uint8_t *positions, size_t n_states,
+                      phy_stretch stretch, int32_t *work, uint8_t *moves, int32_t *starts);
 
 #endif

@@ -1,0 +1,1 @@
+"""The second pass of dictation, which weighs whole phonemes. docs/second-pass.md describes it."""
