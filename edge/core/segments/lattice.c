@@ -46,7 +46,8 @@ size_t phy_lattice_close(phy_lattice *lattice, int32_t place)
 
 static int32_t weighted_cost(const phy_dictation_plan *plan, const phy_word_end *after, uint32_t entry)
 {
-    return plan->settings.language_weight / 8 * phy_language_cost(plan->languages[after->vocabulary], after->history, entry);
+    const phy_language *language = plan->languages[after->vocabulary];
+    return plan->settings.language_weight / 8 * phy_language_cost(language, after->history, entry);
 }
 
 /* What joins.c charges for a label after a path, whose vocabulary and history move on. */

@@ -77,7 +77,8 @@ static void forget_arrivals(phy_tree_beam *beam)
 
 static void narrow(phy_tree_beam *beam)
 {
-    while (beam->cut < beam->best && count_survivors(beam) > KEPT_PATHS) beam->cut += (beam->best - beam->cut + 15) / 16;
+    while (beam->cut < beam->best && count_survivors(beam) > KEPT_PATHS)
+        beam->cut += (beam->best - beam->cut + 15) / 16;
 }
 
 /* A short stretch fits almost any unit, and those paths would leave no room for the next stretch's. */
@@ -145,7 +146,8 @@ static void leave_at(workspace *space, size_t node)
     phy_tree_beam *beam = space->beam;
     phy_joins_open(beam);
     for (uint32_t i = 0; i < beam->n_joins; i++) beam->joins[i].trace = (uint16_t)node;
-    space->nodes[node] = (graph_node){beam->best, beam->n_leavers, beam->n_joins, space->free_leavers, space->free_joins};
+    space->nodes[node] =
+        (graph_node){beam->best, beam->n_leavers, beam->n_joins, space->free_leavers, space->free_joins};
     memcpy(space->free_leavers, beam->leavers, beam->n_leavers * sizeof *beam->leavers);
     memcpy(space->free_joins, beam->joins, beam->n_joins * sizeof *beam->joins);
     space->free_leavers += beam->n_leavers;

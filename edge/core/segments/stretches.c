@@ -10,7 +10,8 @@ static inline int32_t bounded(int32_t score) { return score > UNFIT ? score : UN
 static void enter(const phy_scored_rows *heard, int32_t row, const uint16_t *states, int32_t n_states, int32_t *scores)
 {
     const int16_t *emitted = heard->rows + (size_t)row * heard->width;
-    for (int32_t k = 0; k < n_states; k++) scores[k] = k < 2 ? bounded(emitted[states[k]] - k * heard->skip_cost) : UNFIT;
+    for (int32_t k = 0; k < n_states; k++)
+        scores[k] = k < 2 ? bounded(emitted[states[k]] - k * heard->skip_cost) : UNFIT;
 }
 
 static inline void advance(const phy_scored_rows *heard, int32_t row, const uint16_t *states, int32_t n_states,

@@ -31,7 +31,7 @@ class Recipe:
 
 
 # For a model that was never fitted: what fitting gave for `compact`, and for our mixtures.
-_NETWORK = Recipe(True, (), {FIRST_PASS: 0.77, "segment": 0.25, "duration": 1.1, "phone": 1.8})
+_NETWORK = Recipe(True, (), {FIRST_PASS: 0.77, "segment": 0.27, "duration": 1.1, "phone": 1.9})
 _MIXTURE = Recipe(True, (), {FIRST_PASS: 0.8, "segment": 0.2, "duration": 0.8})
 
 

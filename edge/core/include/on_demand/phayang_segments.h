@@ -34,7 +34,7 @@ typedef struct {
     const int32_t *scores; /* for each stretch: every unit, the pause, then five tones */
 } phy_segment_graph;
 
-/* Bytes that either search needs, with a graph of n_nodes or, for rows, 0. The plan is one that phy_dictation_size takes. */
+/* Bytes that either search needs, with a graph of n_nodes or, for rows, 0. phy_dictation_size checks a plan. */
 size_t phy_lattice_size(const phy_dictation_plan *plan, size_t n_nodes);
 /* Runs the first pass's search on one utterance, and keeps every word that it finishes. Returns their count.
  * ends has room for 2 + PHY_MOST_ENDS_A_PLACE * n_rows. */
