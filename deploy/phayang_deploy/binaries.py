@@ -5,6 +5,7 @@ import re
 import tarfile
 import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from elftools.common.exceptions import ELFError
@@ -17,6 +18,9 @@ from phayang_deploy.workstation import run
 
 _MAGIC = b"\x7fELF"
 _CPU_NAMES = {8: "ARMv6T2", 10: "ARMv7", 14: "ARMv8"}
+# These modules of numpy pick kernels at run time, so their tag is the newest kernel's. Its other modules are built with
+# the same flags as the rest of these, and show which CPU the package needs.
+_PICKS_CODE_AT_RUN_TIME = re.compile(r"/numpy/_?core/(_multiarray_umath|_simd|_umath_tests)\.[^/]+$")
 
 
 def cpu_tag(binary: bytes) -> int | None:
@@ -45,7 +49,7 @@ def problem_with(binary: bytes, target: Target, glibc: tuple[int, int] | None) -
             return f"is built for {str(machine).removeprefix('EM_')}"
         if target.cpu_tags and (tag := cpu_tag(binary)) is not None and tag not in target.cpu_tags:
             return f"is built for {_CPU_NAMES.get(tag, 'a newer ARM')}"
-        if target is AARCH64 and (page_alignment(binary) or LARGEST_PAGE) < LARGEST_PAGE:
+        if target == AARCH64 and (page_alignment(binary) or LARGEST_PAGE) < LARGEST_PAGE:
             return "is not aligned for 16 KiB pages"
         if glibc and (needed := glibc_needed(binary)) > glibc:
             return f"needs glibc {needed[0]}.{needed[1]}"
@@ -54,11 +58,13 @@ def problem_with(binary: bytes, target: Target, glibc: tuple[int, int] | None) -
     return None
 
 
-def check_package(package: Path, target: Target, glibc: tuple[int, int], remedy: str) -> None:
-    """Checks every binary in a wheel or a deb. A deb's glibc is apt's business, as it may bring a newer one."""
-    is_deb = package.suffix == ".deb"
+def check_package(package: Path, target: Target, glibc: tuple[int, int], remedy: str, trust: bool = False) -> None:
+    """Checks every binary in a wheel or a deb; `trust` waives the CPU tag alone. A deb's glibc is apt's business, as
+    it may bring a newer one."""
+    is_deb, any_tag = package.suffix == ".deb", replace(target, cpu_tags=None)
     for name, content in _deb_files(package) if is_deb else _wheel_files(package):
-        if content.startswith(_MAGIC) and (problem := problem_with(content, target, None if is_deb else glibc)):
+        held_to = any_tag if trust or _PICKS_CODE_AT_RUN_TIME.search(name) else target
+        if content.startswith(_MAGIC) and (problem := problem_with(content, held_to, None if is_deb else glibc)):
             raise PhayangError(f"{package.name}: {name} {problem}, so it would not run on {target.name}. {remedy}")
 
 

@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import tarfile
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,10 +17,10 @@ from phayang_deploy.requirements import deb_names, fetch_wheels
 from phayang_deploy.settings import DEMO, Settings
 from phayang_deploy.survey import System
 from phayang_deploy.wheels import build_wheel
-from phayang_deploy.workstation import INSTALLER, say
+from phayang_deploy.workstation import INSTALLER, run, say
 
 DEFAULT_SETTLE_SECONDS = 5.0
-_PICK_CODE_AT_RUN_TIME = {"python3-numpy"}  # its tag is that of its newest kernels, ARMv8
+_BLOCK = 4096
 _CLIP, _CLIP_COMMANDS = DEMO / "synthetic.flac", DEMO / "commands.txt"
 
 
@@ -32,7 +33,8 @@ class Recipe:
     trusted: frozenset[str] = frozenset()  # debs whose CPU tag is not checked
 
 
-def write_bundle(path: Path, system: System, recipe: Recipe) -> None:
+def write_bundle(path: Path, system: System, recipe: Recipe) -> int:
+    """Returns how many bytes the device needs free to install it."""
     target, settings = system.target, recipe.settings
     wheel = build_wheel(target)
     wheels = fetch_wheels(wheel, system)
@@ -41,9 +43,9 @@ def write_bundle(path: Path, system: System, recipe: Recipe) -> None:
     for package in wheels:
         check_package(package, target, system.debian.glibc, "Pin another version of it in pyproject.toml.")
     for package in debs:
-        if (name := package.name.split("_")[0]) not in recipe.trusted | _PICK_CODE_AT_RUN_TIME:
-            remedy = f"Correct the target's apt sources, or give TRUST={name} if it picks its code at run time."
-            check_package(package, target, system.debian.glibc, remedy)
+        name = package.name.split("_")[0]
+        remedy = f"Correct the target's apt sources, or give TRUST={name} if it picks its code at run time."
+        check_package(package, target, system.debian.glibc, remedy, trust=name in recipe.trusted)
 
     files: dict[str, Path | bytes] = {
         **{f"wheels/{package.name}": package for package in (wheel, *wheels)},
@@ -57,6 +59,19 @@ def write_bundle(path: Path, system: System, recipe: Recipe) -> None:
     facts = {"architecture": target.debian, "keep_settings": settings.is_default}
     write_with_installer(path, files, settle_seconds=recipe.settle_seconds, **facts)
     say(f"The bundle holds {1 + len(wheels)} wheels and {len(debs)} debs: {path.stat().st_size / 1e6:.0f} MB")
+    return path.stat().st_size + sum(_installed_size(name, file) for name, file in files.items())
+
+
+def _installed_size(name: str, file: Path | bytes) -> int:
+    """A file takes half a block more than its length, on average."""
+    if isinstance(file, bytes):
+        return len(file)
+    if name.startswith("wheels/"):
+        with zipfile.ZipFile(file) as wheel:
+            return sum(member.file_size + _BLOCK // 2 for member in wheel.infolist())
+    if name.startswith("debs/"):
+        return 1024 * int(run("dpkg-deb", "--field", file, "Installed-Size").strip() or 0)
+    return file.stat().st_size + _BLOCK // 2
 
 
 def write_with_installer(path: Path, files: dict[str, Path | bytes], **facts: object) -> None:

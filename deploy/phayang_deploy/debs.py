@@ -9,7 +9,7 @@ from pathlib import Path
 
 from phayang.errors import PhayangError
 from phayang_deploy.survey import installed_packages
-from phayang_deploy.workstation import CACHE, run
+from phayang_deploy.workstation import CACHE, locked, run
 
 _PARTS = ("sources.list", "sources.list.d", "preferences", "preferences.d", "trusted.gpg", "trusted.gpg.d")
 _KEY_FILE = re.compile(r"(?i)(signed-by(?:=|:[ \t]*))(/[^\s\]]+)")
@@ -22,10 +22,11 @@ def fetch_debs(files: Path, architecture: str, packages: Iterable[str], cache: P
     wanted = [name for name in packages if not {f"{name}:{architecture}", f"{name}:all"} & installed.keys()]
     if not wanted:
         return []
+    home = _home(files, architecture, cache)
     # Not in the cache: apt splits a key's path at spaces, and the checkout's may hold one.
-    with tempfile.TemporaryDirectory(prefix="phayang-keys-") as keys:
+    with locked(home), tempfile.TemporaryDirectory(prefix="phayang-keys-") as keys:
         Path(keys).chmod(0o755)
-        home = _prepare(files, architecture, cache, Path(keys))
+        _prepare(home, files, architecture, Path(keys))
         (home / "status").write_text("".join(f"{stanza.strip()}\n\n" for stanza in installed.values()), "utf-8")
         return _download(home, wanted)
 
@@ -56,12 +57,16 @@ def _local_file(home: Path, uri: str, name: str) -> Path:
     return home / "archives" / name
 
 
-def _prepare(files: Path, architecture: str, cache: Path, keys: Path) -> Path:
+def _home(files: Path, architecture: str, cache: Path) -> Path:
     """One home for each set of sources: Debian's and Raspbian's armhf debs have the same names."""
     etc = files / "etc" / "apt"
     lists = [path for pattern in ("sources.list", "sources.list.d/*") for path in sorted(etc.glob(pattern))]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in lists if path.is_file())).hexdigest()
-    home = cache / "apt" / f"{architecture}-{digest[:12]}"
+    return cache / "apt" / f"{architecture}-{digest[:12]}"
+
+
+def _prepare(home: Path, files: Path, architecture: str, keys: Path) -> None:
+    etc = files / "etc" / "apt"
     shutil.rmtree(home / "etc", ignore_errors=True)
     for folder in ("lists/partial", "archives/partial", "empty/partial", "etc/apt.conf.d"):
         (home / folder).mkdir(parents=True, exist_ok=True)
@@ -76,7 +81,6 @@ def _prepare(files: Path, architecture: str, cache: Path, keys: Path) -> Path:
             text = source.read_text("utf-8", "replace")
             source.write_text(_KEY_FILE.sub(lambda key: key[1] + _keys(files, key[2], keys), text), "utf-8")
     (home / "apt.conf").write_text(_configuration(home, architecture), "utf-8")
-    return home
 
 
 def _within(files: Path, path: Path) -> Path:

@@ -14,7 +14,7 @@ from packaging.utils import canonicalize_name
 
 from phayang_deploy.survey import System
 from phayang_deploy.targets import ARMV6
-from phayang_deploy.workstation import CACHE, pip, say
+from phayang_deploy.workstation import CACHE, locked, pip, say
 
 _ALWAYS = ("alsa-utils", "libsndfile1", "python3-pyaudio")
 _NO_32_BIT_WHEEL = {"cffi": "python3-cffi", "numpy": "python3-numpy", "pyyaml": "python3-yaml"}
@@ -31,13 +31,14 @@ def fetch_wheels(wheel: Path, system: System) -> list[Path]:
     wanted = _requirements(wheel, system)
     digest = hashlib.sha256(" ".join(map(str, wanted)).encode()).hexdigest()
     folder = CACHE / "wheels" / f"{system.target.name}-{system.debian.codename}-{digest[:12]}"
-    if not folder.is_dir():
-        say(f"Fetching wheels for {system}")
-        unfinished = folder.with_suffix(".new")
-        shutil.rmtree(unfinished, ignore_errors=True)
-        unfinished.mkdir(parents=True)
-        _follow(wanted, system, unfinished)
-        unfinished.rename(folder)
+    with locked(folder):
+        if not folder.is_dir():
+            say(f"Fetching wheels for {system}")
+            unfinished = folder.with_suffix(".new")
+            shutil.rmtree(unfinished, ignore_errors=True)
+            unfinished.mkdir()
+            _follow(wanted, system, unfinished)
+            unfinished.rename(folder)
     return sorted(folder.glob("*.whl"))
 
 

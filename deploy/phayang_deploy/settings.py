@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from phayang.daemon.config import DEFAULT_SET, read_config
+from phayang.daemon.config import DEFAULT_SET, Config, read_config
 from phayang.daemon.setup import load_setup
 from phayang.daemon.toml_table import Table
 from phayang.errors import PhayangError
@@ -23,8 +23,8 @@ MAX_BYTES = 500_000_000
 
 # The keys that may name a file or folder; "*" is every key of a table, or every item of a list.
 _PATH_KEYS = (
-    "commands commands.* model player.* trigger.wake_model trigger.chime dictation.words dictation.language "
-    "web.pages mqtt.ca action.*.run.* action.*.sound"
+    "commands commands.* model profile player.* trigger.wake_model trigger.wake_profile trigger.chime "
+    "dictation.words dictation.language web.pages mqtt.ca action.*.run.* action.*.sound"
 )
 
 
@@ -34,7 +34,7 @@ class Settings:
     config: str
     commands: str | None
     model: str | None  # in place of the config's
-    names_model: bool
+    names_model: bool  # or a profile, which fits only one
     is_default: bool  # nothing was given, so a device keeps the settings that it has
 
     def description(self, target: Target) -> dict[str, Any]:
@@ -50,10 +50,9 @@ def read_settings(config: Path | None, commands: Path | None, model: str | None)
         raise PhayangError("MODEL alone would replace the device's commands too. Give COMMANDS or CONFIG with it.")
     commands = commands or (None if config else DEMO / "commands.txt")
     config = config or DEFAULT_CONFIG
-    parsed, root = read_config(config), Table.read(config)
-    load_setup(
-        replace(parsed, sets={DEFAULT_SET: commands} if commands else parsed.sets, model=model or parsed.model)
-    )
+    root = Table.read(config)
+    parsed = _without_own_profiles(read_config(config), root)
+    load_setup(replace(parsed, sets={DEFAULT_SET: commands} if commands else parsed.sets, model=model or parsed.model))
 
     files, config_name = _with_named_files(root)
     commands_name = None
@@ -65,7 +64,16 @@ def read_settings(config: Path | None, commands: Path | None, model: str | None)
         model = "model"
     if sum(path.stat().st_size for path in files.values()) > MAX_BYTES:
         raise PhayangError(f"{config}: names over {MAX_BYTES // 10**6} MB of files. Copy the large ones yourself.")
-    return Settings(files, config_name, commands_name, model, "model" in root, is_default)
+    return Settings(files, config_name, commands_name, model, "model" in root or "profile" in root, is_default)
+
+
+def _without_own_profiles(config: Config, root: Table) -> Config:
+    """One at an absolute path was made on the device, which checks it before the release is tried."""
+    if os.path.isabs(root.text("profile") or ""):
+        config = replace(config, profile=None)
+    if os.path.isabs(root.table("trigger").text("wake_profile") or ""):
+        config = replace(config, trigger=replace(config.trigger, wake_profile=None))
+    return config
 
 
 def _with_named_files(root: Table) -> tuple[dict[str, Path], str]:

@@ -1,7 +1,10 @@
-"""`make` as a user runs it, and a small apt archive on loopback that stands for Raspbian's."""
+"""`make` as a user runs it, the login of a test device, and an apt archive that stands for Raspbian's."""
 
+import contextlib
 import hashlib
+import secrets
 import shlex
+import socket
 import subprocess
 import sys
 import threading
@@ -12,6 +15,9 @@ from phayang_deploy.workstation import run
 from support.debian import write_files
 from support.programs import ROOT, environment
 
+NAME = "deployer@127.0.0.1"
+PASSWORD = "pass word's $1"
+
 
 def make(*arguments, env=None, answer=""):
     """With this Python, and without installing anything."""
@@ -21,6 +27,32 @@ def make(*arguments, env=None, answer=""):
     return subprocess.run(
         command, env=environment(**changes), input=answer, capture_output=True, text=True, timeout=1800
     )
+
+
+def on(device, verb, *arguments, hosts=NAME, password=PASSWORD):
+    options = [f"HOST={hosts}", f"SSH={shlex.join(device.ssh)}", "SETTLE=0.1"]
+    return make(verb, *options, *arguments, env={"SUDO_PASSWORD": password})
+
+
+def free_port():
+    """Below those that the kernel hands out, so that no other test is given it while a device is off."""
+    while True:
+        with (
+            contextlib.suppress(OSError),
+            socket.create_server(("127.0.0.1", 20000 + secrets.randbelow(10000))) as held,
+        ):
+            return held.getsockname()[1]
+
+
+def ssh_command(port, key, known_hosts):
+    """For a test device on loopback. None of the user's own keys or settings are read."""
+    options = ("IdentitiesOnly=yes", "BatchMode=yes", "StrictHostKeyChecking=accept-new", "LogLevel=ERROR")
+    options += (
+        f"UserKnownHostsFile={known_hosts}",
+        "Ciphers=aes128-gcm@openssh.com",
+        "KexAlgorithms=curve25519-sha256",
+    )
+    return ["ssh", "-F", "/dev/null", "-p", str(port), "-i", str(key), *(f"-o{option}" for option in options)]
 
 
 def stanza(name, architecture="armhf", state="installed"):
@@ -40,6 +72,16 @@ def raspbian_files(root, url, binary):
     }
     write_files(root, files)
     return root
+
+
+def build_deb(folder, name, architecture, depends, files):
+    control = f"Package: {name}\nVersion: 1\nArchitecture: {architecture}\nDepends: {depends}\n"
+    tree, deb = folder / name, folder / f"{name}_1_{architecture}.deb"
+    write_files(tree, {"DEBIAN/control": control + "Maintainer: a\nDescription: b\n", **files})
+    for script in tree.glob("DEBIAN/*inst"):
+        script.chmod(0o755)
+    run("dpkg-deb", "-Znone", "--nocheck", "--build", tree, deb)
+    return deb
 
 
 class _QuietHandler(SimpleHTTPRequestHandler):
@@ -63,10 +105,8 @@ class Archive:
         self._server.server_close()
 
     def add(self, name, binary, depends="python3"):
-        control = f"Package: {name}\nVersion: 1\nArchitecture: armhf\nDepends: {depends}\n"
-        tree, deb = self.folder / name, self.folder / f"{name}_1_armhf.deb"
-        write_files(tree, {"DEBIAN/control": control + "Maintainer: a\nDescription: b\n", f"usr/lib/{name}.so": binary})
-        run("dpkg-deb", "-Znone", "--nocheck", "--build", tree, deb)
+        deb = build_deb(self.folder, name, "armhf", depends, {f"usr/lib/{name}.so": binary})
+        control = run("dpkg-deb", "--field", deb).decode()
         digest = hashlib.sha256(deb.read_bytes()).hexdigest()
         with (self.folder / "Packages").open("a") as index:
             index.write(f"{control}Filename: ./{deb.name}\nSize: {deb.stat().st_size}\nSHA256: {digest}\n\n")

@@ -3,10 +3,10 @@
 import tarfile
 
 import pytest
-from deploying import stanza
+from deploying import build_deb, stanza
 
 from phayang.errors import PhayangError
-from phayang_deploy.binaries import problem_with
+from phayang_deploy.binaries import check_package, problem_with
 from phayang_deploy.bundle import Recipe, write_bundle
 from phayang_deploy.debs import fetch_debs
 from phayang_deploy.settings import read_settings
@@ -68,6 +68,20 @@ def test_an_armv7_deb_does_not_go_to_armv6_unless_it_is_trusted(raspbian, archiv
         assert b'"model": "compact"' in packed.extractfile("settings/settings.json").read()
     assert [name.rsplit("-")[-1] for name in wheels if not name.endswith("-any.whl")] == ["linux_armv6l.whl"]
     assert any("unicode_rbnf" in name for name in wheels)  # which only hassil asks for
+
+
+@pytest.mark.parametrize("core", ["core", "_core"])
+def test_numpy_is_judged_by_the_modules_that_do_not_pick_their_code(libraries, tmp_path, core):
+    def check(kernels, others, **options):
+        files = {f"{core}/_multiarray_umath.abi.so": libraries[kernels], "random/mtrand.abi.so": libraries[others]}
+        inside = {f"usr/lib/python3/dist-packages/numpy/{name}": binary for name, binary in files.items()}
+        check_package(build_deb(tmp_path, "python3-numpy", "armhf", "python3", inside), ARMV6, (2, 36), "", **options)
+
+    check(ARMV7, ARMV6)
+    with pytest.raises(PhayangError, match=r"mtrand\.abi\.so is built for ARMv7"):
+        check(ARMV7, ARMV7)
+    with pytest.raises(PhayangError, match=r"umath\.abi\.so is built for AARCH64"):
+        check(AARCH64, ARMV6, trust=True)
 
 
 def test_binaries_that_would_crash_are_named(libraries, tmp_path):

@@ -8,8 +8,11 @@ from deploying import make
 from phayang.daemon.config import read_config
 from phayang.daemon.setup import load_setup
 from phayang.errors import PhayangError
+from phayang.model import load_model
 from phayang_deploy.settings import read_settings
+from phayang_deploy.targets import ARMV6
 from support.debian import write_files
+from support.profiles import profile_file, unchanged
 from support.programs import ROOT
 
 # No test here may connect. If one did, this would stand for ssh, and fail.
@@ -75,6 +78,24 @@ def test_only_what_the_config_names_is_sent(tmp_path):
     write_files(tmp_path / "site", {"phayang.toml": config, "list.txt": "เปิดไฟ\n", **others})
     sent = read_settings(tmp_path / "site/phayang.toml", None, None).files
     assert sorted(sent) == ["config/act.py", "config/list.txt", "config/phayang.toml", "config/sounds/เปิดไฟ.wav"]
+
+
+def test_profiles_are_checked_and_sent_unless_they_are_the_devices_own(tmp_path):
+    def settings(profile, wake_profile):
+        config = (
+            f'commands = "list.txt"\nprofile = "{profile}"\n[trigger]\nwake = "น้องฟ้า"\nwake_profile = "{wake_profile}"'
+        )
+        write_files(tmp_path, {"a.toml": config, "list.txt": "เปิดไฟ\n"})
+        return read_settings(tmp_path / "a.toml", None, None)
+
+    for model in map(load_model, ("accurate", "compact")):
+        (tmp_path / f"{model.name}.profile").write_bytes(profile_file(model, unchanged(model)))
+    sent = settings("accurate.profile", "compact.profile")
+    assert {"config/accurate.profile", "config/compact.profile"} < sent.files.keys()
+    assert sent.description(ARMV6)["model"] is None  # not compact, which the profile would not fit
+    assert sorted(settings("/var/lib/phayang/a", "/var/lib/phayang/b").files) == ["config/a.toml", "config/list.txt"]
+    with pytest.raises(PhayangError, match="does not fit"):
+        settings("compact.profile", "compact.profile")
 
 
 def test_an_action_for_an_unknown_intent_is_refused(tmp_path):

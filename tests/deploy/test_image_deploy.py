@@ -3,7 +3,9 @@
 import io
 import lzma
 import os
+import re
 import tarfile
+import zipfile
 
 import pytest
 import yaml
@@ -83,6 +85,12 @@ def test_a_packed_image_gets_the_bundle_and_goes_to_a_card(image_with, archive, 
     assert root.exists("/etc/systemd/system/multi-user.target.wants/phayang-install.service")
     with tarfile.open(fileobj=io.BytesIO(root.read("/opt/phayang/first-boot/bundle.tar"))) as bundle:
         assert {"debs/python3-pyaudio_1_armhf.deb", "settings/commands.txt"} <= set(bundle.getnames())
+        wheels = [zipfile.ZipFile(bundle.extractfile(file)) for file in bundle if file.name.endswith(".whl")]
+        unpacked = sum(file.size for file in bundle) + sum(
+            file.file_size for wheel in wheels for file in wheel.filelist
+        )
+    free = re.search(rb"Free blocks: +(\d+)", run("dumpe2fs", "-h", out.with_suffix(".root")))
+    assert int(free[1]) * 4096 > unpacked + (64 << 20)
 
     name, hashed = boot.read("userconf.txt").decode().strip().split(":")
     assert (name, hashed) == (

@@ -7,7 +7,7 @@ import struct
 from pathlib import Path
 
 from phayang_deploy.debs import fetch_debs
-from phayang_deploy.workstation import CACHE, run
+from phayang_deploy.workstation import CACHE, locked, run
 
 KEYRING = Path("/usr/share/keyrings/debian-archive-keyring.gpg")
 DISK_ID = 0x5EED1234
@@ -44,15 +44,17 @@ def unpack_debs(root, debs):
 def python_system(codename, architecture):
     """The least that runs Debian's Python. It is kept between runs, so tests must not change it."""
     root = CACHE / "systems" / f"{codename}-{architecture}"
-    if not root.is_dir():
-        unfinished = root.with_suffix(".new")
-        shutil.rmtree(unfinished, ignore_errors=True)
-        empty_system(unfinished, codename)
-        for name in ("bin", "lib", "sbin"):
-            (unfinished / "usr" / name).mkdir()
-            (unfinished / name).symlink_to(f"usr/{name}")
-        unpack_debs(unfinished, fetch_debs(unfinished, architecture, ["base-files", "dpkg", "python3", "libstdc++6"]))
-        unfinished.rename(root)
+    with locked(root):
+        if not root.is_dir():
+            unfinished = root.with_suffix(".new")
+            shutil.rmtree(unfinished, ignore_errors=True)
+            empty_system(unfinished, codename)
+            for name in ("bin", "lib", "sbin"):
+                (unfinished / "usr" / name).mkdir()
+                (unfinished / name).symlink_to(f"usr/{name}")
+            packages = ["base-files", "dpkg", "python3", "libstdc++6"]
+            unpack_debs(unfinished, fetch_debs(unfinished, architecture, packages))
+            unfinished.rename(root)
     return root
 
 

@@ -13,7 +13,7 @@ from phayang_deploy.workstation import DIST, INSTALLER, say
 
 _UNIT = Path(__file__).with_name("phayang-install.service")
 _FIRST_BOOT = "/opt/phayang/first-boot"
-_SPARE_BYTES = 64 << 20  # for the first boot, before the root partition has grown
+_SPARE_BYTES = 64 << 20  # for logs and bytecode
 
 
 def output_path(image: Path, wanted: Path | None) -> Path:
@@ -40,9 +40,9 @@ def build_image(image: Path, out: Path, recipe: Recipe, access: Access) -> None:
         if not has_login(boot):
             say("The image has no login. phayang needs none; to have one, give LOGIN=.")
 
-        write_bundle(bundle, system, recipe)
+        needed = write_bundle(bundle, system, recipe)
         say(f"Writing {out}")
-        root.make_room(bundle.stat().st_size + _SPARE_BYTES)
+        root.make_room(bundle.stat().st_size + needed + _SPARE_BYTES)  # so it installs even if the resize fails
         _install_at_first_boot(root, bundle, access)
         root.check()
         join(head, root_file)
