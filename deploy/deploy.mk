@@ -2,6 +2,7 @@
 
 APT_CROSS  := $(APT_ARM) gcc-arm-linux-gnueabi libc6-dev-armel-cross
 APT_DEPLOY := openssh-client openssl mtools e2fsprogs
+APT_BOOT   := debootstrap debian-archive-keyring qemu-system-arm kmod cpio
 DEPLOY     := PYTHONPATH=deploy $(PY) -m phayang_deploy
 
 # A variable counts only on make's command line: a shell may have a HOST or a CONFIG of its own.
@@ -17,7 +18,7 @@ IMAGE_OPTIONS  = $(call option,image,IMAGE) $(call option,out,OUT) $(call option
                  $(call option,country,COUNTRY)
 HAS_TARGET     = $(call given,HOST)$(call given,IMAGE)$(call given,DEVICE)
 
-.PHONY: wheels deploy rollback test-arm bench-arm env-deploy env-cross
+.PHONY: wheels deploy rollback test-arm test-boot bench-arm env-deploy env-cross
 
 wheels: env-cross ## cross-compile a wheel for each kind of Pi into dist/
 	@$(DEPLOY) wheels
@@ -30,6 +31,10 @@ rollback: env-deploy ## have HOST= go back to its previous release
 
 test-arm: env-dev ## under QEMU: each ARM core gives the bits that x86 gives, and ARM Pythons install the bundle
 	$(PY) -m pytest tests/deploy/test_arm_bits.py tests/deploy/test_arm_pythons.py $(ARGS)
+
+test-boot: env-dev ## boot a deployed Debian image under QEMU, speak to it, deploy to it and cut its power (slow)
+	@scripts/apt-install $(APT_BOOT)
+	$(PY) -m pytest --verbose --exitfirst tests/deploy/boot/check_booted_image.py $(ARGS)
 
 bench-arm: env-cross env-tools ## count the core's instructions for a second of speech, under QEMU
 	@$(DEPLOY) bench --corpus "$(CORPUS)" $(ARGS)

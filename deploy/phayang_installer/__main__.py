@@ -68,6 +68,8 @@ def main(verb: str) -> int:
     shutil.rmtree(_BUNDLE, ignore_errors=True)
     now = releases.current()
     say(f"Release {now.name} is in use" if now else "No release is installed")
+    if now and (status := releases.status()):
+        say(f"Its status: {status}")
     return 0 if all(outcomes) else 1
 
 

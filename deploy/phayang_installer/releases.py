@@ -4,6 +4,7 @@
 runs from a unit in /run, which outranks the lasting one and is gone after a power cut.
 """
 
+import os
 import shutil
 import time
 from pathlib import Path
@@ -17,6 +18,7 @@ CURRENT = HOME / "current"
 
 _LASTING_UNIT = Path("/usr/local/lib/systemd/system", UNIT)
 _TRIAL_UNIT = Path("/run/systemd/system", UNIT)
+_PINNED_UNIT = Path("/etc/systemd/system", UNIT)
 _AT_BOOT = Path("/etc/systemd/system/multi-user.target.wants", UNIT)
 _COMMAND = Path("/usr/local/bin/phayang")
 
@@ -39,9 +41,10 @@ def next_release() -> Path:
 def switch_to(release: Path, settle_seconds: float) -> None:
     """On failure the trial is still in place: call `tidy` in either case."""
     say(f"Trying release {release.name}")
+    _unpin()
     point(_TRIAL_UNIT, release / UNIT)
     run("systemctl", "daemon-reload")
-    _start_and_watch(settle_seconds)
+    _start_and_watch(release, settle_seconds)
 
     say(f"Switching to release {release.name}")
     point(_LASTING_UNIT, CURRENT / UNIT)
@@ -72,18 +75,35 @@ def tidy() -> None:
                 shutil.rmtree(release)
 
 
-def _start_and_watch(seconds: float) -> None:
+def _unpin() -> None:
+    """`systemctl enable` follows our links, and leaves its own to one release, where they outrank every other."""
+    if _PINNED_UNIT.is_symlink() and _PINNED_UNIT.readlink().is_relative_to(RELEASES):
+        point(_AT_BOOT, _LASTING_UNIT)
+        _PINNED_UNIT.unlink()
+
+
+def _start_and_watch(release: Path, seconds: float) -> None:
     """The unit is of type notify, so `restart` returns once the models are loaded and the loop turns."""
     try:
         run("systemctl", "restart", UNIT)
-        started = _state()
+        pid = _fact("MainPID")
         time.sleep(seconds)
-        if "ActiveState=active" not in started or _state() != started:
+        if (_fact("ActiveState"), _fact("MainPID")) != ("active", pid):
             raise InstallError("The service started, but did not stay up.")
     except InstallError as error:
         log = run("journalctl", "--unit", UNIT, "--lines=15", "--output=cat", "--no-pager", check=False)
         raise InstallError(f"{error}\n{log}".strip()) from error
+    if os.fsencode(f"{release}/") not in Path("/proc", pid, "cmdline").read_bytes():
+        raise InstallError(
+            f"The service is not the new release: something in /etc/systemd/system replaces {UNIT} or its ExecStart. "
+            f"`systemctl cat {UNIT}` shows it; remove it."
+        )
 
 
-def _state() -> list[str]:
-    return run("systemctl", "show", "--property=ActiveState,MainPID", UNIT).split()
+def status() -> str:
+    """What the service says of itself: listening, or why not."""
+    return _fact("StatusText") if _fact("ActiveState") == "active" else "not running"
+
+
+def _fact(name: str) -> str:
+    return run("systemctl", "show", f"--property={name}", "--value", UNIT, check=False).strip()

@@ -22,7 +22,8 @@ def install_debs(debs: list[Path], architecture: str) -> None:
     say(f"Installing {len(debs)} Debian packages")
     for tries_left in reversed(range(_LOCK_TRIES)):
         try:
-            run("dpkg", "--install", "--force-confold", "--skip-same-version", "--refuse-downgrade", *debs)
+            # Not --skip-same-version: it also skips a package that a power cut left unpacked but not configured.
+            run("dpkg", "--install", "--force-confold", "--refuse-downgrade", *debs)
             return
         except InstallError as error:  # apt's daily run may hold the lock
             if not tries_left or "locked by another process" not in str(error):

@@ -5,11 +5,12 @@ import os
 import shlex
 import shutil
 import signal
-import socket
 import subprocess
 import time
 import urllib.request
 from pathlib import Path
+
+from deploying import NAME, PASSWORD, free_port, ssh_command
 
 from phayang_deploy.debs import fetch_debs
 from phayang_deploy.survey import STATUS_FILE, read_system
@@ -18,13 +19,6 @@ from support.debian import KEYRING, mirror, write_files
 from support.programs import require_program, unavailable
 
 PARTS = Path(__file__).with_name("device")
-PASSWORD = "pass word's $1"
-NAME = "deployer@127.0.0.1"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 class Device:
@@ -32,7 +26,7 @@ class Device:
         if os.geteuid() or subprocess.run(["unshare", "--mount", "--pid", "--fork", "true"]).returncode:
             unavailable("a test device needs root, for namespaces of its own")
         self.folder, self.web_port, ssh_port = folder, free_port(), free_port()
-        self._ssh_port, self._machine = ssh_port, None
+        self._machine = None
         inside = folder / "changes/test-device"
         for path in (inside / "debs", folder / "work", folder / "root"):
             path.mkdir(parents=True)
@@ -53,9 +47,7 @@ class Device:
         write_files(folder / "here", here | {KEYRING.relative_to("/"): KEYRING.read_bytes()})
         for deb in fetch_debs(folder / "here", "amd64", ["openssh-server", "sudo"]):
             shutil.copy(deb, inside / "debs")
-        write_files(folder, {"known": f"[127.0.0.1]:{ssh_port} {(inside / 'key.pub').read_text()}"})
-        self.ssh = ["ssh", "-F", "/dev/null", "-p", str(ssh_port), "-i", str(inside / "key"), "-oIdentitiesOnly=yes"]
-        self.ssh += [f"-oUserKnownHostsFile={folder / 'known'}", "-oBatchMode=yes", "-oCiphers=aes128-gcm@openssh.com"]
+        self.ssh = ssh_command(ssh_port, inside / "key", folder / "known")
 
     def power_on(self):
         namespaces = ["unshare", "--mount", "--pid", "--fork", "--kill-child"]
@@ -69,10 +61,11 @@ class Device:
     def cut_power(self):
         """Every process on it dies at once, and /run is lost."""
         if self._machine and self._machine.poll() is None:
-            pid = self._machine.pid
-            for first in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-                os.kill(int(first), signal.SIGKILL)
+            os.kill(self._first_process(), signal.SIGKILL)
             self._machine.wait()
+
+    def _first_process(self):
+        return int(Path(f"/proc/{self._machine.pid}/task/{self._machine.pid}/children").read_text())
 
     def start_as_root(self, *command, **options):
         remote = shlex.join(["sudo", "-S", "-p", "", *command])
@@ -80,12 +73,11 @@ class Device:
         ssh.stdin.write(PASSWORD.encode() + b"\n")
         return ssh
 
-    def shell(self, script):
-        """As root."""
-        ssh = self.start_as_root("sh", "-ec", script)
-        output = ssh.communicate()[0].decode().strip()
-        assert ssh.returncode == 0, output
-        return output
+    def shell(self, script, **options):
+        """As root, and not through ssh, which takes far longer."""
+        inside = ("nsenter", f"--target={self._first_process()}", "--mount", "--pid", "--root", "--wd")
+        clean = ("env", "-i", "PATH=/usr/local/bin:/usr/bin:/bin")
+        return run(*inside, *clean, "timeout", "600", "sh", "-ec", script, **options).decode().strip()
 
     def listens_for(self):
         """What the running service says its commands are."""

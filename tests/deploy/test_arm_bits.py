@@ -28,7 +28,7 @@ CASES = [
 def jobs(corpus, tmp_path_factory):
     player, lotus = (read_manifest(corpus / "dev" / name) for name in ("player", "lotus"))
     commands = Commands.from_phrases(list(dict.fromkeys(clip.text for clip in player)))
-    folder, audio = tmp_path_factory.mktemp("jobs"), [player[1].audio, lotus[1].audio]
+    folder, audio = tmp_path_factory.mktemp("jobs"), [player[10].audio, lotus[2].audio]  # short ones
     return {name: Job.write(folder / name, load_model(name), commands, audio) for name in ("compact", "accurate")}
 
 

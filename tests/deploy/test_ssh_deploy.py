@@ -1,35 +1,29 @@
 """`make deploy HOST=` and `make rollback`, against a real sshd. The tests share one device."""
 
 import contextlib
-import json
+import io
 import shlex
 import shutil
 import subprocess
-import tarfile
 import threading
+import zipfile
 
 import pytest
-from deploying import make
-from loopback_device import NAME, PASSWORD, Device
+from deploying import NAME, PASSWORD, build_deb, on
+from loopback_device import Device
 
-from phayang_deploy.bundle import Recipe, write_bundle, write_with_installer
-from phayang_deploy.remote import connected
-from phayang_deploy.settings import read_settings
+from phayang.model import load_model
+from phayang_deploy.bundle import write_with_installer
 from phayang_deploy.workstation import INSTALLER
 from support.debian import write_files
+from support.profiles import profile_file, unchanged
 
 FIRST, SECOND = "เปิดไฟ", "เล่นเพลง"
 STEPS = ["sending", "Checking the bundle", "Unpacking", "Checking release", "Trying", "Switching"]
-NEEDLESS_WHEELS = ("ai_edge", "home_assistant", "ml_dtypes", "pillow", "protobuf", "zeroconf", "setuptools")
 
 
 def config(device, extra=""):
     return f'commands = "list.txt"\nmodel = "compact"\n{extra}\n[web]\nport = {device.web_port}\n'
-
-
-def on(device, verb, *arguments, hosts=NAME, password=PASSWORD):
-    options = [f"HOST={hosts}", f"SSH={shlex.join(device.ssh)}", "SETTLE=0.1"]
-    return make(verb, *options, *arguments, env={"SUDO_PASSWORD": password})
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +36,7 @@ def device(tmp_path_factory):
         write_files(folder, {"phayang.toml": config(device), "list.txt": FIRST})
         device.first = on(device, "deploy", f"CONFIG={folder / 'phayang.toml'}", hosts=f"stranger@127.0.0.1 {NAME}")
         assert "Release 1 is in use" in device.first.stderr, device.first.stderr
+        assert device.listens_for() == FIRST
         yield device
     finally:
         device.cut_power()
@@ -50,17 +45,20 @@ def device(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def bundle_with(device):
-    """Bundles with other settings. For speed they lack the wheels that this service never imports."""
-    with connected(NAME, device.ssh) as host:
-        recipe = Recipe(read_settings(device.folder / "phayang.toml", None, None))
-        write_bundle(device.folder / "whole.tar", host.survey(), recipe)
-    with tarfile.open(device.folder / "whole.tar") as whole:
-        names = (name for name in whole.getnames() if not name.removeprefix("wheels/").startswith(NEEDLESS_WHEELS))
-        files = {name: whole.extractfile(name).read() for name in names}
-    architecture = json.loads(files.pop("manifest.json"))["architecture"]
+    """Bundles with other settings. For speed their one wheel only points to the first deploy's packages, which are
+    compiled already. Its other files make sending and unpacking last a moment."""
+    device.shell("cp -al /opt/phayang/current/lib/python3*/site-packages /opt/packages")
+    architecture, wheel = device.shell("dpkg --print-architecture"), io.BytesIO()
+    with zipfile.ZipFile(wheel, "w") as archive:
+        archive.writestr("first.pth", "import sys; sys.path.insert(0, '/opt/packages')\n")
+        for number in range(200):
+            archive.writestr(f"ballast/{number}", bytes(20_000))
+    check = (device.folder / "changes/opt/phayang/releases/1/check").iterdir()
+    files = {f"check/{file.name}": file.read_bytes() for file in check} | {"wheels/slim.whl": wheel.getvalue()}
 
     def build(phrase, extra="", keep_settings=False, changes=None):
         settings = {
+            "settings/settings.json": b'{"config": "config/phayang.toml"}',
             "settings/config/list.txt": phrase.encode(),
             "settings/config/phayang.toml": config(device, extra).encode(),
         }
@@ -94,7 +92,10 @@ def install(device, bundle):
 
 def install_until(device, bundle, step):
     if step == "sending":
-        return start_install(device, bundle[: len(bundle) // 2], close=False)
+        device.shell("rm -rf /opt/phayang/incoming")
+        ssh = start_install(device, bundle[: len(bundle) // 2], close=False)
+        device.shell("until [ -e /opt/phayang/incoming/wheels ]; do sleep 0.05; done")
+        return ssh
     ssh = start_install(device, bundle)
     assert any(line.decode().startswith(step) for line in ssh.stdout)
     return ssh
@@ -110,13 +111,12 @@ def test_one_host_fails_and_the_next_gets_a_service_with_its_own_account(device)
     assert device.first.returncode != 0
     assert device.first.stdout.splitlines()[-2:] == ["stranger@127.0.0.1\tfailed", f"{NAME}\tdone"]
     assert PASSWORD not in device.first.stderr
-    assert device.listens_for() == FIRST
     assert set(device.shell("id -Gn phayang").split()) == {"phayang", "audio", "gpio"}
     assert int(device.shell("id -u phayang")) < 1000
     assert device.shell("stat -c %U /proc/$(cat /run/service.pid)") == "phayang"
     assert device.shell("stat -c %a:%G /opt/phayang/current/settings") == "750:phayang"
     assert device.shell("dpkg-query -W -f '${db:Status-Status}' python3-pyaudio") == "installed"
-    assert device.shell("/usr/local/bin/phayang --version").startswith("phayang 0.")
+    assert device.shell("phayang --version").startswith("phayang 0.")
 
 
 def test_a_wrong_sudo_password_is_named(device):
@@ -129,6 +129,7 @@ def test_rollback_brings_back_the_last_release_once(device, bundle_with):
     before = device.listens_for()
     assert install(device, bundle_with("ปิดพัดลม"))[1] == 0
     assert device.listens_for() == "ปิดพัดลม"
+    device.shell("ln -s $(readlink -f /opt/phayang/current/phayang.service) /etc/systemd/system")  # as `enable` does
     assert on(device, "rollback").returncode == 0
     assert device.listens_for() == before
     assert "no earlier release" in on(device, "rollback").stderr
@@ -169,6 +170,30 @@ def test_a_power_cut_leaves_a_working_release(device, bundle_with, step):
     assert_the_current_release_runs(device)
 
 
+def test_debs_that_a_power_cut_left_half_installed_are_finished(device, bundle_with, tmp_path):
+    slow = "#!/bin/sh\nif rm /run/hold 2>/dev/null; then sleep 600; fi\n"
+    debs = [
+        build_deb(tmp_path, "slow", "all", "dpkg", {"DEBIAN/postinst": slow}),
+        build_deb(tmp_path, "waiting", "all", "slow", {}),
+    ]
+    bundle = bundle_with(SECOND, changes={f"debs/{deb.name}": deb for deb in debs})
+    device.shell("touch /run/hold")
+    start_install(device, bundle)
+    device.shell("while [ -e /run/hold ]; do sleep 0.05; done")
+    device.cut_power()
+    device.power_on()
+    assert_the_current_release_runs(device)
+    assert install(device, bundle)[1] == 0
+    assert device.shell("dpkg-query -W -f '${db:Status-Status} ' slow waiting") == "installed installed"
+
+
+def test_a_unit_that_hides_the_new_release_fails_its_trial(device, bundle_with):
+    before = device.shell("cp /opt/phayang/current/phayang.service /etc/systemd/system; readlink /opt/phayang/current")
+    said, status = install(device, bundle_with(SECOND))
+    assert device.shell("rm /etc/systemd/system/phayang.service; readlink /opt/phayang/current") == before
+    assert (status, "is not the new release" in said) == (1, True)
+
+
 @pytest.mark.parametrize("step", STEPS)
 def test_a_broken_connection_leaves_a_working_release(device, bundle_with, step):
     before = int(device.shell("basename $(readlink /opt/phayang/current)"))
@@ -178,17 +203,28 @@ def test_a_broken_connection_leaves_a_working_release(device, bundle_with, step)
     assert len(device.shell("ls /opt/phayang/releases").split()) <= 2 or step == "sending"
 
 
-def test_the_devices_own_config_and_state_survive_and_so_do_settings_that_are_not_given(device, bundle_with):
+def test_the_devices_own_profile_is_checked_there_and_survives(device, bundle_with):
+    bundle = bundle_with("ปิดพัดลม", 'profile = "/var/lib/phayang/mine.profile"')
+    said, status = install(device, bundle)
+    assert (status, "mine.profile" in said, "Trying" in said) == (1, True, False)
+
+    model = load_model("compact")
+    content = profile_file(model, unchanged(model))
+    device.shell("cat >/var/lib/phayang/mine.profile", input=content)
+    assert install(device, bundle)[1] == 0
+    assert device.listens_for() == "ปิดพัดลม"
+    assert (device.folder / "changes/var/lib/phayang/mine.profile").read_bytes() == content
+
+
+def test_the_devices_own_config_survives_and_so_do_settings_that_are_not_given(device, bundle_with):
     before = device.listens_for()
     device.shell(f"""
         mkdir /etc/phayang
         printf %s {shlex.quote(config(device))} >/etc/phayang/phayang.toml
         echo ตอนนี้กี่โมง >/etc/phayang/list.txt
-        echo mine >/var/lib/phayang/profile
     """)
     said, status = install(device, bundle_with("ปิดพัดลม", keep_settings=True))
     assert (status, "has its own /etc/phayang/phayang.toml" in said) == (0, True)
     assert device.listens_for() == "ตอนนี้กี่โมง"
-    assert device.shell("cat /var/lib/phayang/profile") == "mine"
-    device.shell("rm -r /etc/phayang; /usr/local/bin/systemctl restart phayang.service")
+    device.shell("rm -r /etc/phayang; systemctl restart phayang.service")
     assert device.listens_for() == before
