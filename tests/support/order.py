@@ -5,9 +5,9 @@ import pytest
 from support.programs import ROOT
 
 # A group is a file, or one of these folders, whose files share fixtures or build in one place.
-WHOLE_FOLDERS = ("deploy", "scorers")
+WHOLE_FOLDERS = ("deploy", "scorers", "unit_sets")
 # Begun last, one of these would keep a single worker busy after the others have ended.
-LONGEST_FIRST = ("deploy", "training", "scorers", "shell", "daemon")
+LONGEST_FIRST = ("deploy", "training", "unit_sets", "scorers", "tones", "second_pass", "lao", "shell", "daemon")
 
 
 def arrange(items):
