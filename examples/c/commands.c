@@ -63,11 +63,16 @@ int main(int argc, char **argv)
     const phy_result *result;
     int16_t samples[320];
     size_t bytes, count;
-    if (argc != 3)
-        fail("usage", "commands MODEL GRAPH < SOUND");
+    if (argc != 3 && argc != 4)
+        fail("usage", "commands MODEL GRAPH [PROFILE] < SOUND");
 
     const void *file = read_file(argv[1], &bytes);
     check(argv[1], phy_model_init(block(phy_model_size()), phy_model_size(), file, bytes, &model));
+    if (argc == 4) {
+        size_t needed = phy_profile_size(model);
+        file = read_file(argv[3], &bytes);
+        check(argv[3], phy_profile_init(block(needed), needed, model, file, bytes, &model));
+    }
     file = read_file(argv[2], &bytes);
     check(argv[2], phy_graph_init(block(phy_graph_size()), phy_graph_size(), model, file, bytes, &graph));
     bytes = phy_decoder_size(graph);

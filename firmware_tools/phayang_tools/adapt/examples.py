@@ -11,6 +11,7 @@ from tqdm import tqdm
 from phayang import Model, PhayangError, Recognizer, load_model
 from phayang.audio.convert import Pcm
 from phayang.cli.output import report
+from phayang.languages import THAI
 from phayang.scores import score_frames
 from phayang.thai.pronounce import Pronouncer, Word
 from phayang.thai.syllable import Syllable
@@ -79,6 +80,9 @@ class _Labeller:
 
     def untranscribed(self, clip: Clip, pcm: Pcm) -> Iterator[Example]:
         """Dictation supplies the text, so a recording may be of any length."""
+        if self._teacher.units.language != THAI:
+            self._dropped.add(clip, "it has no transcript, and only Thai can be dictated")
+            return
         found = False
         for heard in utterances_in(self._dictation, pcm):
             words = [Word("", ((Syllable.parse(syllable.sound),),), "own") for syllable in heard.syllables]

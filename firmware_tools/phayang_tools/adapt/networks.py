@@ -62,6 +62,7 @@ def _pieces(model: Model, examples: Sequence[Example]) -> Iterator[_Piece]:
     for example in examples:
         own_q8 = score_frames(model, example.mel_q10)
         teacher_q8 = own_q8 if teacher.path == model.path else score_frames(teacher, example.mel_q10)
+        teacher_q8 = teacher_q8[np.arange(len(own_q8)) * step // teacher.frame_step]
         rows = ceil(len(own_q8) / ceil(len(example.mel_q10) / _LONGEST_PIECE))
         for first in range(0, len(own_q8), rows):
             frames, kept = slice(first * step, (first + rows) * step), slice(first, first + rows)

@@ -69,5 +69,5 @@ def _check_out(path: Path) -> None:
     from phayang.profile import KIND
 
     check_writable(path)
-    if path.exists() and not (path.is_file() and map_file(path)[4:8] in (KIND.encode(), b"")):
+    if path.exists() and not (path.is_file() and map_file(path)[:8] in (f"PHYG{KIND}".encode(), b"")):
         raise UsageError(f"{path}: is there already, and is not a profile. Give --out another name.")
