@@ -74,6 +74,10 @@ def _varied(mel_q10: Shorts, rng: np.random.Generator) -> Floats:
     return mel_q10 + np.float32(rng.normal(0, 512))
 
 
+def _nats(scores_q8: Shorts) -> Floats:
+    return np.asarray(scores_q8 / np.float32(256), np.float32)
+
+
 def _softmax(logits: Floats) -> Floats:
     shares = np.exp(np.maximum(logits - logits.max(1, keepdims=True), -30))
     return np.asarray(shares / shares.sum(1, keepdims=True))
@@ -91,8 +95,8 @@ class _Loss:
         self._log_prior = np.log(counts + 0.2 * np.median(counts) + 1).astype(np.float32)
 
     def gradient(self, logits: Floats, piece: _Piece) -> Floats:
-        states, tones, own = self._states, self._tones, piece.own_q8 / np.float32(256)
-        targets = _TEACHER_SHARE * _softmax(piece.teacher_q8[:, states] / np.float32(256) + self._log_prior)
+        states, tones, own = self._states, self._tones, _nats(piece.own_q8)
+        targets = _TEACHER_SHARE * _softmax(_nats(piece.teacher_q8[:, states]) + self._log_prior)
         targets[np.arange(len(targets)), piece.states] += 1 - _TEACHER_SHARE
         gradient = np.zeros_like(logits)
         gradient[:, states] = (1 - _HOLD_STATES) * (_softmax(logits[:, states] + self._log_prior) - targets)

@@ -88,7 +88,7 @@ class Twin:
 
     def __call__(self, mel_q10: NDArray[np.int16] | Floats) -> tuple[Floats, Backward]:
         """Going backward adds to the `gradients` of each of `linears`."""
-        return _chain(self._steps, mel_q10.astype(np.float32) / 4096 + 1)
+        return _chain(self._steps, np.asarray(mel_q10 / 4096 + 1, np.float32))
 
     def _linear(self, inputs: int, outputs: int) -> Linear:
         self.linears.append(Linear(self._arrays, inputs, outputs))

@@ -48,14 +48,15 @@ def run(bench: Bench) -> Iterator[Table]:
         "One voice, dictation": voices,
         "One site, commands": list(_sites(bench)),
         "One voice, commands": list(_commanders(bench)),
+        "One voice, single words": list(_word_lists(bench)),
         "One voice, dictation, without transcripts": untranscribed,
     }
     for title, trials in studies.items():
         for name in bench.models:
-            yield study(bench, title, trials, name)
+            yield _study(bench, title, trials, name)
 
 
-def study(bench: Bench, title: str, trials: Sequence[_Trial], name: str) -> Table:
+def _study(bench: Bench, title: str, trials: Sequence[_Trial], name: str) -> Table:
     model, path, dropped = load_model(name), bench.scratch / "profile.phy", Dropped()
     before: dict[str, Counts] = {}
     after: dict[str, Counts] = {}
@@ -114,6 +115,13 @@ def _commanders(bench: Bench) -> Iterator[_Trial]:
         learnt = [clip for clip in clips if clip.text in phrases[::2]]
         rest = _unlike(learnt, clips)
         yield _Trial(learnt, [_Test(rest + foreign, whole), _Test(rest, half, ", near misses")])
+
+
+def _word_lists(bench: Bench) -> Iterator[_Trial]:
+    """Each half of the words is tested with the profile of the other half."""
+    clips, commands = read_manifest(bench.dev / "words"), bench.command_file(bench.phrases("words"))
+    for half in (0, 1):
+        yield _Trial(clips[half::2], [_Test(_unlike(clips[half::2], clips), commands)])
 
 
 def _sites(bench: Bench) -> Iterator[_Trial]:
