@@ -30,7 +30,7 @@ class Recipe:
 
     settings: Settings
     settle_seconds: float = DEFAULT_SETTLE_SECONDS  # for which a new release must stay up
-    trusted: frozenset[str] = frozenset()  # debs whose CPU tag is not checked
+    trusted: frozenset[str] = frozenset()  # debs that pick their code at run time, whatever their CPU tag
 
 
 def write_bundle(path: Path, system: System, recipe: Recipe) -> int:

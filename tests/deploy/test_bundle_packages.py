@@ -16,6 +16,16 @@ from phayang_deploy.workstation import run
 from support.debian import write_files
 
 
+@pytest.fixture(scope="module")
+def with_new_kernels(libraries, tmp_path_factory):
+    """Libraries tagged ARMv8, in ARM code as Raspbian builds them, and in Thumb code as Debian does."""
+    folder = tmp_path_factory.mktemp("kernels")
+    for mode in ("arm", "thumb"):
+        flags = ("-shared", "-nostartfiles", "-march=armv8-a+simd", f"-m{mode}")
+        run(ARMV7.compiler, *flags, "-xc", "-", "-o", folder / mode, input=b"void kernel(void) {}")
+    return {file.name: file.read_bytes() for file in folder.iterdir()}
+
+
 @pytest.mark.parametrize("target", [AARCH64, ARMV7, ARMV6], ids=lambda target: target.name)
 def test_the_userland_decides_the_target(raspbian, libraries, target):
     status = stanza("dpkg", target.debian) + stanza("python3", target.debian) + stanza("linux-image-rpi-v8", "arm64")
@@ -54,11 +64,13 @@ def test_a_source_that_is_not_signed_is_refused(raspbian, archive, tmp_path):
         fetch_debs(raspbian, "armhf", ["top"], tmp_path)
 
 
-def test_an_armv7_deb_does_not_go_to_armv6_unless_it_is_trusted(raspbian, archive, libraries, tmp_path):
+def test_a_newer_deb_does_not_go_to_armv6_unless_it_is_trusted(
+    raspbian, archive, libraries, with_new_kernels, tmp_path
+):
     archive.add("python3-pyaudio", libraries[ARMV6], "libportaudio2")
-    archive.add("libportaudio2", libraries[ARMV7])
+    archive.add("libportaudio2", with_new_kernels["arm"])
     bundle, system, settings = tmp_path / "bundle.tar", read_system(raspbian, "pi"), read_settings(None, None, None)
-    with pytest.raises(PhayangError, match=r"libportaudio2\.so is built for ARMv7, so it would not run on armv6l"):
+    with pytest.raises(PhayangError, match=r"libportaudio2\.so is built for ARMv8, so it would not run on armv6l"):
         write_bundle(bundle, system, Recipe(settings))
     assert not bundle.exists()
 
@@ -70,18 +82,20 @@ def test_an_armv7_deb_does_not_go_to_armv6_unless_it_is_trusted(raspbian, archiv
     assert any("unicode_rbnf" in name for name in wheels)  # which only hassil asks for
 
 
-@pytest.mark.parametrize("core", ["core", "_core"])
-def test_numpy_is_judged_by_the_modules_that_do_not_pick_their_code(libraries, tmp_path, core):
-    def check(kernels, others, **options):
-        files = {f"{core}/_multiarray_umath.abi.so": libraries[kernels], "random/mtrand.abi.so": libraries[others]}
-        inside = {f"usr/lib/python3/dist-packages/numpy/{name}": binary for name, binary in files.items()}
-        check_package(build_deb(tmp_path, "python3-numpy", "armhf", "python3", inside), ARMV6, (2, 36), "", **options)
+@pytest.mark.parametrize("name", ["numpy/core/_multiarray_umath.abi.so", "numpy/_core/_simd.abi.so", "libopus.so.0"])
+def test_a_library_that_picks_its_code_at_run_time_is_still_checked(libraries, with_new_kernels, tmp_path, name):
+    def check(picker, other, target=ARMV6, **options):
+        files = {f"usr/lib/{name}": picker, "usr/lib/numpy/random/mtrand.abi.so": other}
+        check_package(build_deb(tmp_path, "package", "armhf", "python3", files), target, (2, 36), "", **options)
 
-    check(ARMV7, ARMV6)
+    check(with_new_kernels["arm"], libraries[ARMV6])
+    check(with_new_kernels["thumb"], libraries[ARMV7], ARMV7)
     with pytest.raises(PhayangError, match=r"mtrand\.abi\.so is built for ARMv7"):
-        check(ARMV7, ARMV7)
-    with pytest.raises(PhayangError, match=r"umath\.abi\.so is built for AARCH64"):
-        check(AARCH64, ARMV6, trust=True)
+        check(with_new_kernels["arm"], libraries[ARMV7])
+    with pytest.raises(PhayangError, match="is Thumb-2 code"):
+        check(with_new_kernels["thumb"], libraries[ARMV6], trust=True)
+    with pytest.raises(PhayangError, match="is built for AARCH64"):
+        check(libraries[AARCH64], libraries[ARMV6], trust=True)
 
 
 def test_binaries_that_would_crash_are_named(libraries, tmp_path):
