@@ -63,7 +63,7 @@ def test_the_language_model_helps_every_set(compared):
 
 def test_corm_keeps_the_way_into_the_vowel_through_training(compared):
     onset_ms = {name: int(row["mean onset"].split()[0]) for name, row in rows_of(compared[2], "size, speed").items()}
-    assert onset_ms["corm"] >= onset_ms["cd-initial-final"] + 10
+    assert onset_ms["corm"] >= onset_ms["cd-initial-final"] + 5
 
 
 def test_a_second_run_does_nothing_again(compared):

@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, fields, replace
 from typing import NamedTuple
 
 from phayang.errors import PhayangError
@@ -71,10 +71,17 @@ class Settings:
 # For a model that was never fitted, and where fitting starts.
 _NETWORK = Settings(3.25, 0.3, 0, 0, 3, 0.5, 1, 1, 2.6, -0.12, -1.5, 0.32)
 _MIXTURE = Settings(12, 0, 0, 0, 10, 0, 2, 0, 1.0, -0.005, 0, 0)
+# Rounded from what `phayang-tools compare-units` tunes on held-out speakers.
+_MIXTURE_ACROSS_SYLLABLES = replace(_MIXTURE, language_weight=11.5, syllable_cost=15)
+_OTHER_MIXTURE = replace(_MIXTURE, language_weight=8, syllable_cost=13)
 
 
 def default_settings(model: Model) -> Settings:
-    return _NETWORK if model.is_network else _MIXTURE
+    if model.is_network:
+        return _NETWORK
+    if model.units.unit_set == "corm":
+        return _MIXTURE
+    return _MIXTURE_ACROSS_SYLLABLES if model.units.cross_syllables else _OTHER_MIXTURE
 
 
 def settings_for(model: Model) -> Settings:

@@ -14,6 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--corpus", type=Path, required=True, metavar="DIR", help="holds train/, text/ and dev/lotus")
     parser.add_argument("--work", type=Path, required=True, metavar="DIR", help="keeps the models and their results")
     parser.add_argument("--quick", action="store_true", help="compare rough models")
+    parser.add_argument("--wide", action="store_true", help="also search with one wide beam for all, which is slow")
     parser.add_argument("--every", type=positive_integer, default=1, metavar="N", help="test on every Nth clip only")
     parser.add_argument("--jobs", type=positive_integer, metavar="N", help="cores to train on (default: all)")
 
@@ -45,6 +46,6 @@ def run(args: Namespace) -> int:
         MixtureOptions(name, onset, rhyme, size, tied, quick=args.quick)
         for name, (onset, rhyme), size, tied in product(names, states, gaussians, tied_states)
     ]
-    for table in compare(args.corpus, args.work, list(dict.fromkeys(systems)), args.every, args.jobs):
+    for table in compare(args.corpus, args.work, list(dict.fromkeys(systems)), args.every, args.jobs, wide=args.wide):
         print(table)
     return 0

@@ -4,7 +4,7 @@ import json
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,7 @@ from phayang.container import write_file
 from phayang.dictation import Dictation
 from phayang.dictation.language import WORDS_FILE, bundled_folder
 from phayang.dictation.search import DictationSearch
-from phayang.dictation.settings import FILE_NAME, default_settings
+from phayang.dictation.settings import FILE_NAME, Settings, default_settings
 from phayang.errors import PhayangError
 from phayang.model import Model, load_model
 from phayang.scores import score
@@ -31,7 +31,15 @@ from phayang_tools.mixture.options import MixtureOptions
 from phayang_tools.mixture.train import train_mixtures
 from phayang_tools.sounds import digest, fingerprint
 from phayang_tools.unit_sets import unit_set
-from phayang_tools.unit_sets.comparison.results import ACOUSTIC, WITH_LANGUAGE, Result, tables
+from phayang_tools.unit_sets.comparison.results import (
+    ACOUSTIC,
+    WIDE,
+    WIDE_BEAM,
+    WIDE_PATHS,
+    WITH_LANGUAGE,
+    Result,
+    tables,
+)
 from phayang_tools.unit_sets.comparison.syllable_loop import write_syllable_loop
 from phayang_tools.unit_sets.comparison.tuning import sounds_heard, spoken_rows, tuned_weights
 from phayang_tools.workers import local_workers
@@ -40,8 +48,21 @@ from phayang_tools.workfolder import WorkFolder
 _METHOD = 1  # raise it when a change to the search or the tuning outdates kept results
 
 
+class _WideBeams(Settings):
+    """The beams follow the language weight, which would favour a system that is tuned to a high one."""
+
+    def for_core(self) -> dict[str, int]:
+        return super().for_core() | {"beam": 256 * WIDE_BEAM, "word_beam": 256 * WIDE_BEAM // 2}
+
+
 def compare(
-    corpus: Path, work: Path, systems: Sequence[MixtureOptions], every: int = 1, jobs: int | None = None
+    corpus: Path,
+    work: Path,
+    systems: Sequence[MixtureOptions],
+    every: int = 1,
+    jobs: int | None = None,
+    *,
+    wide: bool = False,
 ) -> Iterator[Table]:
     """`corpus` holds train/, text/ and dev/lotus. Whatever `work` already holds is not done again."""
     for options in systems:
@@ -52,7 +73,7 @@ def compare(
         with experiment.work.locked(), local_workers(jobs) as workers:
             for options in systems:
                 trained = train_mixtures(experiment.work, replace(options, hold_out=True), workers)
-                results.append(experiment.result(options, trained))
+                results.append(experiment.result(options, trained, wide=wide))
     yield from tables(experiment.clips, results)
 
 
@@ -66,23 +87,28 @@ class _Experiment:
         self.work = WorkFolder([corpus / "train"], work, dropped)
         self._held_out = HeldOut(corpus, work)
 
-    def result(self, options: MixtureOptions, trained: Path) -> Result:
+    def result(self, options: MixtureOptions, trained: Path, *, wide: bool) -> Result:
         inputs = digest([_METHOD, *(path.read_bytes() for path in (trained / "mixture.npz", trained / "units.json"))])
         folder = self.work.stage(f"compared/{trained.name}", (inputs, self._language_id))
-        tuning, test = folder / "tuned.json", folder / f"heard-{fingerprint(self.clips)}.json"
+        tuning = folder / "tuned.json"
         if not tuning.exists():
             report(f"{options.units}: tuning")
             write_file(tuning, json.dumps(self._tune(load_model(export(trained, folder)))).encode())
         model, weights = load_model(folder), json.loads(tuning.read_bytes())
-        if not test.exists():
-            report(f"{options.units}: recognising")
-            write_file(test, json.dumps(self._test(model, weights)).encode())
+        heard, cpu = dict[str, list[list[str]]](), dict[str, float]()
+        for name, conditions in [("heard", (ACOUSTIC, WITH_LANGUAGE)), *[("wide", (WIDE,))] * wide]:
+            if not (test := folder / f"{name}-{fingerprint(self.clips)}.json").exists():
+                report(f"{options.units}: recognising")
+                searches = {condition: self._search(model, condition, weights) for condition in conditions}
+                write_file(test, json.dumps(self._test(model, searches)).encode())
+            found = json.loads(test.read_bytes())
+            heard, cpu = heard | found["heard"], found["cpu"] | cpu
         report(f"{options.units}: the model is in {folder}")
         onsets = [
             a.bounds[:, a.onset_states] - a.bounds[:, 0] for a in load_alignments(trained / "alignments.json") if a
         ]
         facts = model.state_count, model.path.stat().st_size, 10 * float(np.concatenate(onsets).mean())
-        return Result(options, *facts, weights, **json.loads(test.read_bytes()))
+        return Result(options, *facts, weights, heard, cpu)
 
     def _tune(self, model: Model) -> dict[str, dict[str, float]]:
         speech = [(spoken_rows(model, said.pcm), said.sounds) for said in self._held_out.speech]
@@ -95,11 +121,15 @@ class _Experiment:
         )
         return weights
 
-    def _test(self, model: Model, weights: dict[str, dict[str, float]]) -> dict[str, Any]:
-        searches = {
-            name: DictationSearch(model, options, 0, replace(default_settings(model), **weights[name]))
-            for name, options in ((ACOUSTIC, self._loop), (WITH_LANGUAGE, Dictation(editing=False)))
-        }
+    def _search(self, model: Model, condition: str, weights: dict[str, dict[str, float]]) -> DictationSearch:
+        if condition == ACOUSTIC:
+            return DictationSearch(model, self._loop, 0, replace(default_settings(model), **weights[ACOUSTIC]))
+        settings = replace(default_settings(model), **weights[WITH_LANGUAGE])
+        if condition == WIDE:
+            return DictationSearch(model, Dictation(editing=False), 0, _WideBeams(**asdict(settings)), WIDE_PATHS)
+        return DictationSearch(model, Dictation(editing=False), 0, settings)
+
+    def _test(self, model: Model, searches: dict[str, DictationSearch]) -> dict[str, Any]:
         heard: dict[str, list[list[str]]] = {name: [] for name in searches}
         cpu = dict.fromkeys(["scoring", *searches], 0.0)
         for pcm in self._sounds:

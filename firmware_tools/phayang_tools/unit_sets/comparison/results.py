@@ -15,6 +15,8 @@ from phayang_tools.mixture.options import MixtureOptions
 from phayang_tools.unit_sets import DEFAULT
 
 ACOUSTIC, WITH_LANGUAGE = "acoustic only", "with the language model"
+WIDE_PATHS, WIDE_BEAM = 1000, 140  # nats
+WIDE = f"with the language model, and {WIDE_PATHS:,} paths in a beam of {WIDE_BEAM} nats for all"
 
 # Maneenoi 2003, for men / women: speaker-independent syllable accuracy (Tables 5.7 and 5.8), and states.
 _THESIS = {
@@ -40,7 +42,7 @@ class Result:
     states: int
     file_bytes: int
     onset_ms: float  # the mean, as the training speech was last aligned
-    weights: dict[str, dict[str, float]]  # these three by ACOUSTIC and WITH_LANGUAGE
+    weights: dict[str, dict[str, float]]  # these three by condition
     heard: dict[str, list[list[str]]]  # the syllables of each clip
     cpu: dict[str, float]  # for a second of audio; and "scoring"
 
@@ -56,12 +58,12 @@ class Result:
 
     def in_thesis(self, figure: str) -> str:
         is_usual = replace(self.options, quick=False) == MixtureOptions(self.options.units)
-        return _THESIS[self.options.units][figure] if is_usual else "-"
+        return _THESIS[self.options.units][WITH_LANGUAGE if figure == WIDE else figure] if is_usual else "-"
 
 
 def tables(clips: Sequence[Clip], results: Sequence[Result]) -> Iterator[Table]:
     baseline = next((result for result in results if result.name == DEFAULT), results[0])
-    for condition in (ACOUSTIC, WITH_LANGUAGE):
+    for condition in baseline.heard:
         yield _accuracy(clips, results, baseline, condition)
     header = ["units", "states", "thesis's states", "mean onset", "file", "scoring", "search"]
     header += ["penalty alone", "penalty", "weight"]
@@ -78,7 +80,8 @@ def _accuracy(clips: Sequence[Clip], results: Sequence[Result], baseline: Result
 
     def right(result: Result, part: str) -> NDArray[np.int64]:
         pairs = zip(said, result.heard[condition], strict=True)
-        return lengths - [syllable_errors(*([*map(_PARTS[part], sounds)] for sounds in pair))[0] for pair in pairs]
+        errors = [syllable_errors(*([*map(_PARTS[part], sounds)] for sounds in pair))[0] for pair in pairs]
+        return np.array(lengths - errors, np.int64)
 
     def cell(counts: NDArray[np.int64], sign: str = "") -> str:
         interval = share_interval(100 * counts, lengths, speakers)
