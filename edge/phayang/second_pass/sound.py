@@ -25,7 +25,7 @@ class Sound:
     def __init__(self, pcm: Pcm, mel: Mel, frame_step: int) -> None:
         self.frame_step = frame_step
         self._pcm, self._mel = pcm, mel
-        self._features = cepstra(mel).astype(np.float32) / 1024
+        self._features: Features = np.divide(cepstra(mel), 1024, dtype=np.float32)
 
     def segments(self, stretches: Places) -> Features:
         """The mean of the 39 features over the first 30%, the middle 40% and the last 30% of each stretch."""
@@ -34,7 +34,7 @@ class Sound:
         frames = np.minimum(cuts.astype(np.intp), len(self._features) - 1)
         sums = running_sums(self._features)[frames] + self._features[frames] * (cuts - frames)[..., None]
         means = np.diff(sums, axis=1) / np.diff(cuts)[..., None]
-        return means.reshape(len(stretches), SEGMENT_FEATURES).astype(np.float32)
+        return np.asarray(means.reshape(len(stretches), SEGMENT_FEATURES), np.float32)
 
     def boundaries(self, rows: Places) -> Features:
         """13 cepstra from three frames on each side, 20 ms apart."""

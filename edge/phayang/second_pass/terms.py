@@ -44,7 +44,7 @@ class Terms:
         sums = running_sums(self.models.detectors.broad_classes(self.sound))
         starts, ends = np.minimum(edges.T * self.sound.frame_step, len(sums) - 1)
         shares = (sums[ends] - sums[starts]) / (ends - starts)[:, None]
-        return np.log(shares + _LEAST_PROBABILITY).astype(np.float32)[:, BROAD_CLASS_OF]
+        return np.asarray(np.log(shares + _LEAST_PROBABILITY), np.float32)[:, BROAD_CLASS_OF]
 
     def phone(self, edges: Places) -> Features:
         """Counts phonemes. Its weight makes up for what the other terms do to the length of a sentence."""

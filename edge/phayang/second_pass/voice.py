@@ -31,7 +31,7 @@ def equalised(mel: Mel, usual_spectrum: Features) -> Mel:
     nearness = np.exp(-0.5 * ((bands[:, None] - bands) / _SMOOTHING) ** 2)
     colour = nearness @ (spectrum - usual_spectrum) / nearness.sum(1)
     level = colour.mean()
-    return mel - np.rint(level + (colour - level) * frames / (frames + _USUAL_FRAMES)).astype(np.int16)
+    return mel - np.asarray(np.rint(level + (colour - level) * frames / (frames + _USUAL_FRAMES)), np.int16)
 
 
 def warped(mel: Mel, factor: float) -> Mel:

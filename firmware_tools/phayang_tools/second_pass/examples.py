@@ -70,7 +70,7 @@ def true_segments(model: Model, rows: NDArray[np.int16], words: Sequence[Word]) 
     if not words or not len(rows):
         return []
     transcript = Transcript(words, model.units)
-    scores = np.repeat(rows[:, transcript.states], model.frame_step, axis=0).astype(np.float32) / NAT
+    scores = np.repeat(np.divide(rows[:, transcript.states], NAT, dtype=np.float32), model.frame_step, axis=0)
     alignment = transcript.align(scores, np.arange(len(transcript.states)))
     if alignment is None:
         return []

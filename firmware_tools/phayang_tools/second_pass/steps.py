@@ -55,9 +55,9 @@ class Steps:
         """The first pass, and what `--second-pass` gives."""
         first, second, recipe = [], [], self._recipe
         for heard in first_pass(self._model, self._search, pcm):
-            review = heard.speech and Review(self._reviewer, heard.speech, normalise=recipe.normalise)
+            review = Review(self._reviewer, heard.speech, normalise=recipe.normalise) if heard.speech else None
             first += heard.sounds
-            second += heard.after(review and review.best(recipe.weights, recipe.repairs))
+            second += heard.after(review.best(recipe.weights, recipe.repairs) if review else None)
         return {FIRST: Outcome(syllable_errors(said, first)[0]), KEPT: Outcome(syllable_errors(said, second)[0])}
 
     def all_of(self, pcm: Pcm, said: Sequence[str]) -> dict[str, Outcome]:
