@@ -58,8 +58,8 @@ class _Gaussians:
         self._first_blocks = np.cumsum([0, *np.frombuffer(sections["MGRP"], "u1").tolist()])
 
     def scaled(self, features: NDArray[np.int16]) -> Floats:
-        scaled: Floats = (features - self._centres) * self._scales_q6 / 64
-        return scaled.clip(-MAX_FEATURE, MAX_FEATURE) / SPREAD
+        scaled: Floats = ((features - self._centres) * self._scales_q6 / 64).clip(-MAX_FEATURE, MAX_FEATURE) / SPREAD
+        return scaled
 
     def expected(self, frames: Floats, states: NDArray[np.int32]) -> tuple[Floats, Floats]:
         """For each frame, precision and mean x precision, averaged over its state's Gaussians by their shares."""

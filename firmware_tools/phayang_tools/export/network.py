@@ -1,5 +1,6 @@
 """A float network to the layers of edge/core/network.h."""
 
+import math
 import pickle
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -84,7 +85,7 @@ def _attention(layer: Attention, watches: Watches) -> bytes:
     balance = np.sqrt(key_reach / query_reach)  # a gain on a query's channel cancels the opposite on the key's
     head_step = np.sqrt(key_reach * query_reach).max(1, keepdims=True) / 127
     gains = BYTE_STEP * np.stack([balance / head_step, 1 / balance / head_step, 127 / value_reach]).reshape(3, -1)
-    sharpness = head_step[:, 0] ** 2 / np.sqrt(HEAD_WIDTH) * np.log2(np.e) * 2**34
+    sharpness = head_step[:, 0] ** 2 / np.sqrt(HEAD_WIDTH) * math.log2(math.e) * 2**34
 
     weights, biases = _after_norm(layer.norm, layer.query_key_value)
     weights, biases = weights * gains.reshape(-1, 1), (biases - centres.ravel()) * gains.ravel() + BYTE_STEP / 2

@@ -85,7 +85,7 @@ class _Trainer:
         sizes = self.options.phone_sizes
         name = "-".join(["phones", *["quick"] * self.options.quick, *["held-out"] * self.options.hold_out])
         folder = self.work.stage(name, sizes)
-        passes = [self._flat_start, *(partial(self.sweeper.realign, PHONES, size) for size in sizes)]
+        passes: list[Pass] = [self._flat_start, *(partial(self.sweeper.realign, PHONES, size) for size in sizes)]
         last = run_passes("phones", folder, folder, passes)
         if not (last / "misfits.npz").exists():
             found = self.sweeper.each(partial(tasks.misfits, load_mixtures(last), last))

@@ -146,7 +146,7 @@ class _Teacher:
         with ExitStack() as stack:
             files = [stack.enter_context(whole_file(folder / name)) for name in _LESSON_FILES]
             for rows in tqdm(clips, "teacher labels", disable=None):
-                states, tones = self.logits(rows).split([self.head.states, TONES], 1)
+                states, tones = torch.split(self.logits(rows), [self.head.states, TONES], 1)
                 lessons = states.softmax(1), tones.softmax(1), centred(rows) @ projection
                 for file, lesson in zip(files, lessons, strict=True):
                     file.write(lesson.half().numpy().tobytes())

@@ -212,7 +212,8 @@ def _weighed(trainer: Trainer, *experts: Likelihoods) -> Likelihoods:
     )
 
     def likelihoods(pitch: Pitch, spans: Sequence[Span], allowed: NDArray[np.bool_] | None) -> Floats:
-        return np.dstack([expert(pitch, spans, allowed) for expert in experts]) @ np.array(weights)
+        weighed: Floats = np.dstack([expert(pitch, spans, allowed) for expert in experts]) @ np.array(weights)
+        return weighed
 
     return likelihoods
 

@@ -82,7 +82,7 @@ def _pieces_by_model(
 ) -> tuple[Numbers, list[list[Frames]]]:
     tables = MODEL_TABLES[design.context]
     kinds, _, tones, _ = np.indices(tables.shape)
-    fallbacks = -1 - (kinds * TONES + tones)
+    fallbacks = np.asarray(-1 - (kinds * TONES + tones))
     pieces: dict[int, list[Frames]] = defaultdict(list)
     for example in examples:
         frames = observations(example.pitch, design.pitch, threshold)

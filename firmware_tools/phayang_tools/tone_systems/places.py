@@ -23,7 +23,7 @@ def rhyme_places(model: Model, rows: Rows, frames: int) -> NDArray[np.int8]:
     if not len(rows):
         return np.zeros(frames, np.int8)
     states, places = _rhyme_states(model)
-    of_rows = places[rows.take(states, axis=1).argmax(axis=1)]
+    of_rows: NDArray[np.int8] = places[rows.take(states, axis=1).argmax(axis=1)]
     return of_rows[np.minimum(np.arange(frames) // model.frame_step, len(rows) - 1)]
 
 
