@@ -10,7 +10,7 @@ from phayang_tools.alignment import load_alignments
 from phayang_tools.export import export
 from phayang_tools.mixture.options import MixtureOptions
 from phayang_tools.mixture.train import train_mixtures
-from phayang_tools.neural import listener, student
+from phayang_tools.neural import cpu, listener, student
 from phayang_tools.neural.batches import Batches
 from phayang_tools.neural.network import Network
 from phayang_tools.neural.teacher import Lessons
@@ -83,3 +83,18 @@ def test_resumed_training_ends_with_the_weights_of_an_unbroken_run(batches, name
     whole, resumed = (Network.load(tmp_path / run / "network.pt").output.weight for run in ("whole", "broken"))
     assert not torch.equal(halfway, whole)
     assert torch.equal(resumed, whole)
+
+
+def test_muon_steps_in_floats_on_a_cpu_without_bfloat16(monkeypatch):
+    def first_step(has_bfloat16):
+        monkeypatch.setattr(cpu, "_HAS_BFLOAT16", has_bfloat16)
+        weight = torch.nn.Parameter(torch.zeros(16, 16))
+        weight.grad = torch.randn(16, 16, generator=torch.Generator().manual_seed(1))
+        with cpu.NoSlowPrecision():
+            torch.optim.Muon([weight], lr=1).step()
+        return weight.detach()
+
+    short, full = first_step(True), first_step(False)
+    assert torch.equal(short, short.bfloat16().float())
+    assert not torch.equal(full, full.bfloat16().float())
+    assert torch.allclose(full, short, atol=0.05)

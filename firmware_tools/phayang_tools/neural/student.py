@@ -12,7 +12,7 @@ from tqdm import tqdm
 
 from phayang_tools.alignment import SILENCE
 from phayang_tools.neural.batches import Batch, Batches
-from phayang_tools.neural.cpu import fast_precision
+from phayang_tools.neural.cpu import NoSlowPrecision, fast_precision
 from phayang_tools.neural.network import Network
 from phayang_tools.neural.shapes import SHAPES
 from phayang_tools.neural.teacher import HINTS
@@ -90,7 +90,8 @@ def train_student(name: str, batches: Batches, folder: Path, recipe: Recipe, see
         for optimiser, full_rates in zip(optimisers, rates, strict=True):
             for group, rate in zip(optimiser.param_groups, full_rates, strict=True):
                 group["lr"] = rate * share
-            optimiser.step()
+            with NoSlowPrecision():
+                optimiser.step()
             optimiser.zero_grad()
         if (step + 1) % _SAVE_EVERY == 0 or step + 1 == recipe.steps:
             network.save(folder / "network.pt")
