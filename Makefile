@@ -30,7 +30,7 @@ MAKEFLAGS += --no-print-directory
 .PHONY: help run test lint bench compare wheel core clean env env-mic env-tools env-neural env-dev env-bench
 
 help:
-	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1\t\2/p' $(MAKEFILE_LIST) | expand -t 14
+	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/make \1\t\2/p' $(MAKEFILE_LIST) | expand -t 20
 
 run: env ## recognise AUDIO= with COMMANDS=; without them a microphone, or else a synthetic clip
 	@PY=$(PY) scripts/run $(ARGS)
