@@ -40,7 +40,7 @@ class BuildPackages(build_py):
         super().run()
         package = Path(self.build_lib, "phayang")
         shutil.copytree(CORE / "include", package / "include")
-        shutil.copytree("models", package / "models")
+        shutil.copytree("models", package / "models", ignore=shutil.ignore_patterns("work", "dropped.tsv"))
         if ready := os.environ.get("PHAYANG_LIBRARY"):  # cross-compiled by `make wheels`
             shutil.copy(ready, package / LIBRARY)
         else:

@@ -12,6 +12,7 @@ from phayang.daemon.config import DEFAULT_SET, Config, read_config
 from phayang.daemon.setup import load_setup
 from phayang.daemon.toml_table import Table
 from phayang.errors import PhayangError
+from phayang.model import FILE_NAME as MODEL_FILE
 from phayang_deploy.targets import ARMV6, Target
 from phayang_deploy.workstation import CHECKOUT
 
@@ -20,6 +21,7 @@ DEFAULT_CONFIG = CHECKOUT / "deploy" / "default.toml"
 BUNDLED_MODELS = ("accurate", "compact")
 MAX_FILES = 10_000
 MAX_BYTES = 500_000_000
+_LEFT_BY_TRAINING = ("work", "dropped.tsv")
 
 # The keys that may name a file or folder; "*" is every key of a table, or every item of a list.
 _PATH_KEYS = (
@@ -108,11 +110,12 @@ def _texts_at(value: Any, keys: list[str]) -> Iterator[str]:
 
 
 def _files_in(path: Path) -> list[Path]:
-    """Less hidden ones, such as .git."""
+    """Less hidden ones, such as .git, and what training left beside a model: it holds speakers' words, or voices."""
     files = [path] if path.is_file() else []
     for folder, folders, names in os.walk(path):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        files += (Path(folder, name) for name in sorted(names) if name[0] != "." and Path(folder, name).is_file())
+        private = _LEFT_BY_TRAINING if MODEL_FILE in names else ()
+        folders[:], names = (sorted(n for n in each if n[0] != "." and n not in private) for each in (folders, names))
+        files += (Path(folder, name) for name in names if Path(folder, name).is_file())
         if len(files) > MAX_FILES:
             raise PhayangError(f"{path}: holds over {MAX_FILES} files. Name a folder with only what the device needs.")
     return files

@@ -102,3 +102,15 @@ def test_an_action_for_an_unknown_intent_is_refused(tmp_path):
     write_files(tmp_path, {"a.toml": '[[action]]\nintent = "Pay"\nrun = ["true"]\n', "list.txt": "เปิดไฟ\n"})
     with pytest.raises(PhayangError, match="Pay"):
         read_settings(tmp_path / "a.toml", tmp_path / "list.txt", None)
+
+
+@pytest.mark.parametrize("in_the_config", [True, False])
+def test_what_training_left_beside_a_model_is_not_sent(tmp_path, in_the_config):
+    shutil.copytree(ROOT / "models" / "compact", tmp_path / "mine")
+    config = 'commands = "list.txt"\n' + 'model = "mine"\n' * in_the_config + '[web]\npages = "pages"\n'
+    left = {"mine/dropped.tsv": "", "mine/work/sounds.pcm": ""}
+    write_files(tmp_path, {"a.toml": config, "list.txt": "เปิดไฟ", "pages/work/index.html": ""} | left)
+    settings = read_settings(tmp_path / "a.toml", None, None if in_the_config else str(tmp_path / "mine"))
+    sent = {str(path.relative_to(tmp_path)) for path in settings.files.values()}
+    assert {"mine/acoustic.phy", "mine/dictation.json", "pages/work/index.html"} <= sent
+    assert sent.isdisjoint(left)

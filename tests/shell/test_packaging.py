@@ -36,6 +36,7 @@ def wheel(tmp_path_factory):
     for name in FILES:
         shutil.copy(ROOT / name, source)
     py_compile.compile(source / "edge" / "phayang" / "errors.py")  # which must stay out of the wheel
+    (source / "models" / "compact" / "dropped.tsv").touch()  # and so must this
     run(sys.executable, "-c", f"from setuptools import build_meta; build_meta.build_sdist({str(dist)!r})", cwd=source)
     shutil.rmtree(source)
     run(
@@ -89,7 +90,7 @@ def test_the_wheel_holds_every_file_of_the_packages(wheel):
         f"{inside}/{path.relative_to(ROOT / folder)}"
         for inside, folder in (folders | {"phayang_tools": "firmware_tools/phayang_tools"}).items()
         for path in (ROOT / folder).rglob("*")
-        if path.is_file() and "__pycache__" not in path.parts
+        if path.is_file() and {"__pycache__", "dropped.tsv"}.isdisjoint(path.parts)
     }
     assert {name for name in zipfile.ZipFile(wheel).namelist() if ".dist-info/" not in name} == expected
 
