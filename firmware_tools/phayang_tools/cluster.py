@@ -106,7 +106,7 @@ def cluster_workers(address: str, shared: Iterable[Path]) -> Iterator[Workers]:
         with threadpool_limits(1, "blas"):
             yield QueuedWorkers(cluster.submit, cluster.threads, are_remote=True)
     except KilledWorker:
-        raise PhayangError(f"{address}: workers keep dying on one task. Give each 1 GB or more. {_RESUME}") from None
+        raise PhayangError(f"{address}: workers keep dying on one task. Give each 2 GB or more. {_RESUME}") from None
     except (CancelledError, ClosedClientError, CommClosedError):
         raise PhayangError(f"{address}: the scheduler is gone. Start it. {_RESUME}") from None
     finally:
