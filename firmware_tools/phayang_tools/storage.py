@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
+from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import DTypeLike, NDArray
 
 
@@ -32,7 +33,8 @@ def save_arrays(path: Path, **arrays: Any) -> None:
 
 
 def load_arrays(path: Path) -> dict[str, NDArray[Any]]:
-    with np.load(path) as saved:
+    # NumPy reads headers with `ast`, which fails in Python 3.11 if two threads use it. numba does, under this lock.
+    with global_compiler_lock, np.load(path) as saved:
         return dict(saved)
 
 

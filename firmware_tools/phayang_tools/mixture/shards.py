@@ -95,8 +95,8 @@ def _extract(job: tuple[Path, list[Clip], str]) -> tuple[NDArray[np.int64], list
             words=_as_json(spelt),
             dropped=_as_json(list(dropped)),
         )
-    with np.load(path) as saved:
-        return saved["lengths"], _from_json(saved["dropped"])
+    saved = load_arrays(path)
+    return saved["lengths"], _from_json(saved["dropped"])
 
 
 def _can_align(clip: Clip, words: list[Word], pcm: NDArray[np.int16], dropped: Dropped) -> bool:
