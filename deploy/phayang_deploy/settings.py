@@ -12,13 +12,13 @@ from phayang.daemon.config import DEFAULT_SET, Config, read_config
 from phayang.daemon.setup import load_setup
 from phayang.daemon.toml_table import Table
 from phayang.errors import PhayangError
+from phayang.model import BUNDLED as BUNDLED_MODELS
 from phayang.model import FILE_NAME as MODEL_FILE
 from phayang_deploy.targets import ARMV6, Target
 from phayang_deploy.workstation import CHECKOUT
 
 DEMO = CHECKOUT / "examples" / "demo"
 DEFAULT_CONFIG = CHECKOUT / "deploy" / "default.toml"
-BUNDLED_MODELS = ("accurate", "compact")
 MAX_FILES = 10_000
 MAX_BYTES = 500_000_000
 _LEFT_BY_TRAINING = ("work", "dropped.tsv")
@@ -113,9 +113,11 @@ def _files_in(path: Path) -> list[Path]:
     """Less hidden ones, such as .git, and what training left beside a model: it holds speakers' words, or voices."""
     files = [path] if path.is_file() else []
     for folder, folders, names in os.walk(path):
-        private = _LEFT_BY_TRAINING if MODEL_FILE in names else ()
-        folders[:], names = (sorted(n for n in each if n[0] != "." and n not in private) for each in (folders, names))
-        files += (Path(folder, name) for name in names if Path(folder, name).is_file())
+        unsent = {name for name in (*folders, *names) if name.startswith(".")}
+        if MODEL_FILE in names:
+            unsent.update(_LEFT_BY_TRAINING)
+        folders[:] = sorted(set(folders) - unsent)
+        files += (Path(folder, name) for name in sorted(set(names) - unsent) if Path(folder, name).is_file())
         if len(files) > MAX_FILES:
             raise PhayangError(f"{path}: holds over {MAX_FILES} files. Name a folder with only what the device needs.")
     return files
