@@ -32,10 +32,11 @@ def save_arrays(path: Path, **arrays: Any) -> None:
         np.savez(file, **arrays)
 
 
-def load_arrays(path: Path) -> dict[str, NDArray[Any]]:
+def load_arrays(path: Path, *names: str) -> dict[str, NDArray[Any]]:
+    """Those that are named, or else all."""
     # NumPy reads headers with `ast`, which fails in Python 3.11 if two threads use it. numba does, under this lock.
     with global_compiler_lock, np.load(path) as saved:
-        return dict(saved)
+        return {name: saved[name] for name in names or saved}
 
 
 def save_stream(path: Path, parts: Iterable[NDArray[Any]]) -> None:

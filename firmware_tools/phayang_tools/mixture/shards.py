@@ -95,7 +95,7 @@ def _extract(job: tuple[Path, list[Clip], str]) -> tuple[NDArray[np.int64], list
             words=_as_json(spelt),
             dropped=_as_json(list(dropped)),
         )
-    saved = load_arrays(path)
+    saved = load_arrays(path, "lengths", "dropped")
     return saved["lengths"], _from_json(saved["dropped"])
 
 
